@@ -23,7 +23,9 @@ struct Evaluation {
   [[nodiscard]] std::optional<std::size_t> first_not_finite() const;
 
   [[nodiscard]] std::span<const double> constraints() const { return std::span(values).subspan(1); }
-  [[nodiscard]] Iterate iterate(int step) const { return {step, x, values[0], constraints()}; }
+  [[nodiscard]] Iterate iterate(int step, bool taken_back = false) const {
+    return {step, x, values[0], constraints(), taken_back};
+  }
   [[nodiscard]] Result result(int evaluations, Termination termination, std::string message) const;
 };
 

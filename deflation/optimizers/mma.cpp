@@ -18,6 +18,8 @@ void validate(const MmaOptions& options) {
   require(options.widen >= 1 && options.narrow > 0 && options.narrow <= 1, "MMA: need 0 < narrow <= 1 <= widen");
   require(options.momentum >= 0 && options.momentum < 1, "MMA: need 0 <= momentum < 1");
   require(options.momentum == 0 || options.variant == MmaVariant::plain, "MMA: only the plain variant takes momentum");
+  require(!options.setback || (*options.setback > 0 && options.variant == MmaVariant::plain),
+          "MMA: setback must be positive, and only the plain variant takes it");
 }
 
 bool changed_by_rounding(double before, double after) {
@@ -47,8 +49,9 @@ Result minimize(const MmaOptions& options, const Problem& problem, std::span<con
 
   if (const auto row = evaluate(point)) return not_finite(*row, "at the start");
   double move = std::numeric_limits<double>::infinity();
+  bool taken_back = false;
   for (int step = 0, stalled = 0;; ++step) {
-    if (callback && callback(point.iterate(step)) == Flow::stop) {
+    if (callback && callback(point.iterate(step, taken_back)) == Flow::stop) {
       return point.result(evaluations, Termination::stopped, "stopped by the callback");
     }
     const bool at_rest = move <= options.step_tolerance || stalled >= stalled_steps;
@@ -59,12 +62,17 @@ Result minimize(const MmaOptions& options, const Problem& problem, std::span<con
     }
     if (step == options.max_steps) return point.result(evaluations, Termination::step_limit, "the steps ran out");
 
-    subproblem.build(point);
+    if (!taken_back) subproblem.build(point);
     for (int inner = 0; inner < max_inner_steps; ++inner) {
       move = subproblem.solve(point, trial.x);
       if (const auto row = evaluate(trial)) return not_finite(*row, "at step " + std::to_string(step + 1));
       if (options.variant == MmaVariant::plain || move <= options.step_tolerance) break;
       if (!subproblem.make_conservative(point, trial)) break;
+    }
+    taken_back = options.setback && subproblem.surprise(point, trial) > *options.setback;
+    if (taken_back) {
+      subproblem.retreat(point, move);
+      continue;
     }
     subproblem.accept(point, trial, move);
     const bool level =

@@ -14,6 +14,9 @@ constexpr double max_penalty = 1e9;
 constexpr double plain_convexity = 1e-6;  // each divided by the number of variables
 constexpr double conservative_convexity = 0.1;
 constexpr double harmless_rise = 4e-4;  // of the objective's variation
+constexpr double move_recovery = 1.3;   // after a retreat, the factor on the move limit for each good step
+constexpr double foreseeable_setbacks =
+    10;  // a greater rise is taken in smaller steps, even if a constraint asks for it
 
 }  // namespace
 
@@ -27,7 +30,8 @@ MmaSubproblem::MmaSubproblem(const Box& box, std::size_t rows, const MmaOptions&
       convexities_(rows),
       changes_(rows),
       multipliers_(rows - 1, 1.0),
-      penalty_(min_penalty) {
+      penalty_(min_penalty),
+      move_limit_(options.move_limit) {
   const std::size_t padded = simd::round_up(length_);
   MmaArrays& a = arrays_;
   for (auto* array : {&a.lower, &a.upper, &a.last_move, &a.trend, &a.low, &a.high, &a.t}) array->assign(padded, 0.0);
@@ -55,11 +59,14 @@ std::optional<std::size_t> MmaSubproblem::measure(const Evaluation& point) {
   return std::nullopt;
 }
 
-void MmaSubproblem::build(const Evaluation& point) {
+void MmaSubproblem::place_asymptotes(const Evaluation& point, double widen, double narrow) {
   options_.team.for_blocks(length_, [&](std::size_t begin, std::size_t end) {
-    kernels_.place_asymptotes(arrays_, {begin, end}, point.x.data(), options_.widen, options_.narrow,
-                              options_.move_limit);
+    kernels_.place_asymptotes(arrays_, {begin, end}, point.x.data(), widen, narrow, move_limit_);
   });
+}
+
+void MmaSubproblem::build(const Evaluation& point) {
+  place_asymptotes(point, options_.widen, options_.narrow);
   for (std::size_t row = 0; row < units_.size(); ++row) {
     const double previous_unit = units_[row];
     // Where a gradient all but vanishes, the value or the last unit has to do.
@@ -129,7 +136,19 @@ bool MmaSubproblem::make_conservative(const Evaluation& point, const Evaluation&
   return changed;
 }
 
+double MmaSubproblem::surprise(const Evaluation& point, const Evaluation& trial) const {
+  return trial.values[0] - point.values[0] -
+         std::clamp(changes_[0] * units_[0], 0.0, foreseeable_setbacks * options_.setback.value());
+}
+
+void MmaSubproblem::retreat(const Evaluation& point, double move) {
+  move_limit_ = move / 2;
+  streak_ = std::min(streak_, 0);
+  place_asymptotes(point, 1, 1);
+}
+
 void MmaSubproblem::accept(const Evaluation& from, const Evaluation& to, double move) {
+  move_limit_ = std::min(move_recovery * move_limit_, options_.move_limit);
   options_.team.for_blocks(length_, [&](std::size_t begin, std::size_t end) {
     // The asymptotes follow MMA's own step: with momentum added, it would hardly ever turn back.
     kernels_.record_move(arrays_, {begin, end}, from.x.data(),

@@ -28,6 +28,12 @@ class MmaSubproblem {
   /// Returns whether any did.
   bool make_conservative(const Evaluation& point, const Evaluation& trial);
 
+  /// How much further the objective rose on the way to `trial`, the last minimizer, than its approximation did.
+  [[nodiscard]] double surprise(const Evaluation& point, const Evaluation& trial) const;
+
+  /// Keeps the approximation about `point`, but allows only half of the `move` that was tried, and no momentum.
+  void retreat(const Evaluation& point, double move);
+
   /// Notes a step that was taken, for the asymptotes and the penalty.
   void accept(const Evaluation& from, const Evaluation& to, double move);
 
@@ -35,6 +41,7 @@ class MmaSubproblem {
   [[nodiscard]] bool penalty_exhausted() const;
 
  private:
+  void place_asymptotes(const Evaluation& point, double widen, double narrow);
   void approximate(const Evaluation& point, std::size_t row);
 
   const MmaKernels& kernels_ = mma_kernels();
@@ -48,6 +55,7 @@ class MmaSubproblem {
   Vector changes_;      // of each approximation, from the point to the minimizer, in those units
   Vector multipliers_;
   double penalty_;
+  double move_limit_;
   int streak_ = -2;  // steps since the momentum last started; the asymptotes adapt only from the third
 };
 

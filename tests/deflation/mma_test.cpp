@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "tests/deflation/test_problems.hpp"
 #include "tests/support/numbers.hpp"
@@ -32,6 +33,30 @@ TEST_P(Mma, SolvesSvanbergsProblemsOnEveryVectorPath) {
     EXPECT_NEAR(toy.objective, 8.7702, 1e-4);
     EXPECT_LT(toy.evaluations, 60);
   });
+}
+
+TEST(MmaSetback, TakesBackAStepOverACliffAndStillFindsTheOptimum) {
+  // The slope says nothing of the wall at 0.6 until the wall is reached. The least value is at 0.6005.
+  const auto cliff = [](std::span<const double> x, std::span<double> gradient) {
+    const double over = std::max(x[0] - 0.6, 0.0);
+    gradient[0] = 2000 * over - 1;
+    return 1000 * over * over - x[0];
+  };
+  const auto greatest_rise = [&](std::optional<double> setback) {
+    double last = INFINITY;
+    double rise = 0;
+    const Result result = mma({.variant = MmaVariant::plain, .max_steps = 300, .setback = setback})(
+        {.objective = cliff, .lower = {0}, .upper = {1}}, Vector{0.55}, [&](const Iterate& at) {
+          EXPECT_TRUE(!at.taken_back || at.objective == last);
+          rise = std::max(rise, at.objective - std::exchange(last, at.objective));
+          return Flow::proceed;
+        });
+    EXPECT_TRUE(!setback || std::abs(result.x[0] - 0.6005) < 5e-3) << result.x[0];
+    return rise;
+  };
+  EXPECT_GT(greatest_rise(std::nullopt), 1);
+  EXPECT_LE(greatest_rise(0.01), 0.01);
+  EXPECT_THROW(mma({.variant = MmaVariant::globally_convergent, .setback = 0.01}), std::invalid_argument);
 }
 
 TEST(MmaMomentum, SpeedsUpANarrowValleyAndKeepsTheOptimum) {

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <variant>
@@ -17,6 +18,9 @@ struct Iterate {
   std::span<const double> x;
   double objective = 0;
   std::span<const double> constraints;  ///< Inequalities, then equalities.
+
+  /// The step was tried and taken back: this is the point before it again, and not the one last evaluated.
+  bool taken_back = false;
 };
 
 enum class Flow { proceed, stop };
@@ -64,6 +68,11 @@ struct MmaOptions {
   /// builds up over a few steps, and starts again when the objective rises. About 0.8 speeds up a slow, steady descent.
   double momentum = 0;
   Team team{};
+
+  /// A safeguard for the plain variant, in the units of the objective. A step that raises the objective by this much
+  /// more than the approximation foresaw is taken back, and the move limit is halved. It grows again with each good
+  /// step. No step may raise the objective by more than eleven times this.
+  std::optional<double> setback{};
 };
 
 /// Svanberg's method of moving asymptotes (1987, 2002), for any number of inequalities and no equalities.
