@@ -1,7 +1,13 @@
-foreach(name IN ITEMS multigrid quality speed)
+# The tests take a sample of these problems.
+add_library(topopt_deflate_trials STATIC audit.cpp generated_problem.cpp)
+topopt_deflate_configure(topopt_deflate_trials)
+target_include_directories(topopt_deflate_trials PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(topopt_deflate_trials PUBLIC topopt_deflate::topopt)
+
+foreach(name IN ITEMS multigrid quality speed wide)
   add_executable(${name} ${name}.cpp)
   topopt_deflate_configure(${name})
-  target_link_libraries(${name} PRIVATE topopt_deflate_app)
+  target_link_libraries(${name} PRIVATE topopt_deflate_app topopt_deflate_trials)
 endforeach()
 add_dependencies(speed topopt-deflate)
 target_compile_definitions(speed PRIVATE TOPOPT_DEFLATE_COMMAND="$<TARGET_FILE:topopt-deflate>"

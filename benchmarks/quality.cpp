@@ -8,7 +8,7 @@
 #include <numeric>
 #include <random>
 
-#include "src/report/contact_sheet.hpp"
+#include "benchmarks/sheet.hpp"
 #include "src/system/machine.hpp"
 #include "topopt/attempt.hpp"
 #include "topopt/selection.hpp"
@@ -83,19 +83,6 @@ void print_figures(const char* method, const topopt::DesignSpace& space, const s
              std::reduce(distances.begin(), distances.end()) / static_cast<double>(distances.size()), blemished);
 }
 
-void draw(const app::Path& file, const topopt::Problem& problem, const std::vector<Design>& designs) {
-  std::vector<app::DesignRow> rows;
-  std::vector<app::Shades> shades;
-  for (const Design& design : designs) {
-    app::DesignRow& row = rows.emplace_back();
-    row.index = static_cast<int>(shades.size());
-    row.compliance = design.analysis.compliance;
-    row.status = design.status;
-    shades.push_back(app::to_shades(design.analysis.density));
-  }
-  app::replace_file(file, draw_contact_sheet(problem, rows, shades));
-}
-
 void compare(const char* name, const topopt::Problem& problem, double volfrac, const app::Path& folder = {}) {
   topopt::Settings settings = default_settings(problem, volfrac);
   settings.threads = app::usable_cores();
@@ -108,8 +95,8 @@ void compare(const char* name, const topopt::Problem& problem, double volfrac, c
   print_figures("deflation", space, deflated);
   print_figures("random restarts", space, restarted);
   if (folder.empty()) return;
-  draw(folder / "deflation.png", problem, deflated);
-  draw(folder / "random_restarts.png", problem, restarted);
+  benchmarks::draw_sheet(folder / "deflation.png", problem, deflated);
+  benchmarks::draw_sheet(folder / "random_restarts.png", problem, restarted);
 }
 
 }  // namespace

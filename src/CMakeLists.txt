@@ -66,12 +66,14 @@ add_library(topopt_deflate_app STATIC
   output/checkpoint_file.cpp
   output/design_writer.cpp
   output/folder_claim.cpp
+  output/inheritance.cpp
   output/model_json.cpp
   output/resume.cpp
   output/run_folder.cpp
   output/signature.cpp
   output/summary.cpp
   output/vtk_files.cpp
+  report/advice.cpp
   report/canvas.cpp
   report/console.cpp
   report/contact_sheet.cpp

@@ -41,19 +41,23 @@ topopt_deflate_test(fem LIBRARIES topopt_deflate::topopt SOURCES
   fem/multigrid_test.cpp
   fem/solver_test.cpp)
 
-topopt_deflate_test(topopt LIBRARIES topopt_deflate::topopt SOURCES
+topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/blemishes_test.cpp
   topopt/chain_test.cpp
   topopt/coarse_solver_test.cpp
   topopt/min_member_test.cpp
   topopt/mesh_chain_test.cpp
+  topopt/part_test.cpp
   topopt/problem_test.cpp
   topopt/search_test.cpp
+  topopt/selection_test.cpp
+  topopt/soundness_test.cpp
   topopt/space_test.cpp)
 
 topopt_deflate_test(command LIBRARIES topopt_deflate_app PNG::PNG SOURCES
   support/browser.cpp
   support/workspace.cpp
+  command/advice_test.cpp
   command/evaluate_test.cpp
   command/export_test.cpp
   command/fixtures_test.cpp

@@ -83,6 +83,7 @@ class Inspection {
   }
 
   void find_hairlines() {
+    others_ = count_;
     const Mask skin = raster_.dilated(body_, {1, 1, 1});
     const int shortest = std::max(2, std::ranges::max(half_radius_));
     mark(raster_.where([&](std::size_t cell) { return density_[cell] > visible && !skin[cell]; }), anchored_, scraps_,
@@ -90,7 +91,8 @@ class Inspection {
   }
 
   [[nodiscard]] Blemishes result() const {
-    Blemishes found{.count = static_cast<int>(sum_over(cluster(), count_))};
+    Blemishes found{.count = static_cast<int>(sum_over(cluster(), count_)),
+                    .hairlines = static_cast<int>(sum_over(cluster(), count_ - others_))};
     if (found.count == 0) return found;
     // The filter draws a cell's density from the variables around it.
     Reach around = half_radius_;
@@ -138,6 +140,7 @@ class Inspection {
   Mask holes_;
   Mask scraps_;
   int count_ = 0;
+  int others_ = 0;  // than hairlines
 };
 
 }  // namespace

@@ -10,6 +10,7 @@ namespace topopt_deflate::topopt {
 /// Features too small for the filter radius, which a sharp projection lets through.
 struct Blemishes {
   int count = 0;                        ///< In the whole design; the lists are of this process's portion.
+  int hairlines = 0;                    ///< How many of those are hairlines.
   std::vector<std::size_t> to_fill{};   ///< The cells in and around pinholes.
   std::vector<std::size_t> to_clear{};  ///< Those in and around loose pieces and hairline members.
 };

@@ -7,6 +7,7 @@
 
 #include "topopt/coarse_solver.hpp"
 #include "topopt/interpolation.hpp"
+#include "topopt/part.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
@@ -20,7 +21,8 @@ std::span<double> part(Vector& field, std::size_t begin, std::size_t end) {
 }  // namespace
 
 Evaluator::Evaluator(const Problem& problem, const DesignSpace& space, const Settings& settings, int threads)
-    : model_(problem.model),
+    : problem_(problem),
+      model_(problem.model),
       space_(space),
       settings_(settings),
       team_(threads, space.portion.cluster()),
@@ -28,7 +30,8 @@ Evaluator::Evaluator(const Problem& problem, const DesignSpace& space, const Set
       solver_options_{settings.solver, threads},
       iterative_(space.portion.cluster() != nullptr ||
                  choose_solver(model_, settings.solver) == fem::SolverKind::multigrid) {
-  for (Vector* field : {&filtered_, &density_.values, &density_.slopes, &factors_, &factor_slope_, &scratch_}) {
+  for (Vector* field :
+       {&filtered_, &density_.values, &density_.slopes, &factors_, &solved_factors_, &factor_slope_, &scratch_}) {
     field->resize(space.lower.size());
   }
 }
@@ -41,6 +44,8 @@ void Evaluator::restart(const fem::Model* coarse, double tolerance) {
                                : make_coarse_solver(model_, *coarse, solver_options_, space_.portion.cluster());
   solver_ = solver.get();
   solver_->restart();
+  response_ = nullptr;
+  holds_.reset();
 }
 
 void Evaluator::project_field(double beta, double eta, Projected& field) {
@@ -73,13 +78,52 @@ void Evaluator::set_uniform_density(double density) {
 }
 
 double Evaluator::analyze(double penal) {
+  solved_factors_.swap(factors_);
   team_.for_blocks(factors_.size(), [&](std::size_t begin, std::size_t end) {
     penalize(part(load_bearing().values, begin, end), penal, settings_.emin, part(factors_, begin, end),
              part(factor_slope_, begin, end));
   });
   if (solver_ == nullptr) restart();
-  response_ = &solver_->analyze(factors_);
+  // A design that was tried out is often the optimizer's start.
+  if (anywhere(space_.portion.cluster(), response_ == nullptr || factors_ != solved_factors_))
+    response_ = &solver_->analyze(factors_);
   return compliance();
+}
+
+const fem::Response* Evaluator::analyze_part(const Mask& part) {
+  for (std::size_t j = 0; j < part.size(); ++j) factors_[j] = part[j] ? 1 : settings_.emin;
+  if (solver_ == nullptr) restart();
+  try {
+    return response_ = &solver_->analyze(factors_);
+  } catch (const fem::SolverError&) {
+    solver_->restart();
+    return response_ = nullptr;
+  }
+}
+
+Part Evaluator::judge_part(std::span<const double> density) {
+  Part judged = inspect_part(problem_, space_.portion, density);
+  if (const fem::Response* const response = analyze_part(part_of(density))) judged.compliance = response->compliance();
+  return judged;
+}
+
+/// w sum_j max(margin - s (f_j - 1/2), 0)^2, where s is the slope of the projection at 1/2, and negative for elements
+/// that are held outside. An element's worth to the objective is about 1 over the filled elements, and so is w.
+double Evaluator::add_hold_penalty(const Holds& holds, double beta) {
+  constexpr double margin = 0.05;  // in density; more would cost stiffness that the design regains when it is let go
+  constexpr double firmness = 30;
+  const double weight = firmness / (settings_.volfrac * static_cast<double>(model_.element_count()));
+  double penalty = 0;
+  const auto add = [&](const std::vector<std::size_t>& elements, double slope) {
+    for (const std::size_t j : elements) {
+      const double shortfall = std::max(margin - slope * (filtered_[j] - threshold), 0.0);
+      penalty += weight * shortfall * shortfall;
+      scratch_[j] -= 2 * weight * shortfall * slope;
+    }
+  };
+  add(holds.inside, std::max(1.0, beta / 2));
+  add(holds.outside, -std::max(1.0, beta / 2));
+  return sum_over(space_.portion.cluster(), penalty);
 }
 
 void Evaluator::pull_back(const Projected& field, std::span<double> gradient) {
@@ -91,8 +135,10 @@ deflation::Problem Evaluator::problem(Sharpness sharpness, Objective objective) 
   const auto of_variables = [this, sharpness, objective](std::span<const double> x, std::span<double> gradient) {
     set_variables(x, sharpness);
     analyze(sharpness.penal);
-    const double value = objective(*response_, factor_slope_, scratch_);
-    pull_back(load_bearing(), gradient);
+    double value = objective(*response_, factor_slope_, scratch_);
+    for (std::size_t j = 0; j < scratch_.size(); ++j) scratch_[j] *= load_bearing().slopes[j];
+    if (holds_) value += add_hold_penalty(*holds_, sharpness.beta);
+    filter_->pull_back(scratch_, gradient);
     return value;
   };
   const auto excess_volume = [this](std::span<const double> x, std::span<double> gradient) {

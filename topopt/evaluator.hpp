@@ -2,12 +2,14 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "topopt/design_space.hpp"
 #include "topopt/filter.hpp"
 #include "topopt/objective.hpp"
+#include "topopt/raster.hpp"
 #include "topopt_deflate/topopt/search.hpp"
 
 namespace topopt_deflate::topopt {
@@ -22,6 +24,12 @@ struct Sharpness {
 
   /// Distances are taken on a projection this sharp, where that is above beta.
   double compared_beta = 0;
+};
+
+/// Elements that a penalty keeps in the part, or out of it.
+struct Holds {
+  std::vector<std::size_t> inside{};
+  std::vector<std::size_t> outside{};
 };
 
 /// A design as deflation remembers it. Single precision is ample for distances.
@@ -46,6 +54,17 @@ class Evaluator {
   /// Analyses the design, and returns its compliance.
   double analyze(double penal);
 
+  /// Analyses the design that has these elements solid and no others. Null if the solver cannot. It takes the place of
+  /// the last analysis.
+  const fem::Response* analyze_part(const Mask& part);
+
+  /// Analyses and inspects the part of this density, on a grid or a mesh.
+  Part judge_part(std::span<const double> density);
+
+  /// Adds to the objective a penalty on each held element whose filtered density is not safely on its side of 0.5.
+  /// `restart` lets go of them.
+  void hold(Holds holds) { holds_ = std::move(holds); }
+
   /// The optimization problem at one stage: minimize the objective, subject to volume / limit - 1 <= 0.
   /// Its functions set the design of this evaluator.
   [[nodiscard]] deflation::Problem problem(Sharpness sharpness, Objective objective = log_compliance);
@@ -63,6 +82,7 @@ class Evaluator {
   [[nodiscard]] Snapshot snapshot() const;
   [[nodiscard]] Analysis analysis(Vector variables) const;
   [[nodiscard]] const deflation::Team& team() const { return team_; }
+  [[nodiscard]] const Cluster* cluster() const { return space_.portion.cluster(); }
 
  private:
   struct Projected {
@@ -79,6 +99,10 @@ class Evaluator {
   /// Turns the gradient by a projected field, in `scratch_`, into the gradient by x.
   void pull_back(const Projected& field, std::span<double> gradient);
 
+  /// Returns the penalty on held elements, and adds its gradient by the filtered densities to `scratch_`.
+  double add_hold_penalty(const Holds& holds, double beta);
+
+  const Problem& problem_;
   const fem::Model& model_;
   const DesignSpace& space_;
   const Settings& settings_;
@@ -98,8 +122,10 @@ class Evaluator {
   Projected sharpened_;
   bool is_sharpened_ = false;
   Vector factors_;
+  Vector solved_factors_;  // those of the analysis before
   Vector factor_slope_;
   Vector scratch_;
+  std::optional<Holds> holds_;
 };
 
 }  // namespace topopt_deflate::topopt

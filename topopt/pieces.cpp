@@ -1,6 +1,7 @@
 #include "topopt/pieces.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <map>
 #include <set>
 #include <utility>
@@ -8,23 +9,50 @@
 namespace topopt_deflate::topopt {
 namespace {
 
-/// The pairs of different names that meet at the upper faces of this portion, one after the other. Cells outside the
-/// mask have negative names.
-std::vector<double> touching_names(const Portion& portion, const std::vector<double>& names) {
+/// Calls `visit(place)` for the cells of the block that are in contact with the one `at`.
+template <class Visit>
+void for_contacts(const fem::Block& block, const fem::Triple& at, Contact contact, const Visit& visit) {
+  for (int offset = 0; offset < 27; ++offset) {
+    const fem::Triple step{offset % 3 - 1, offset / 3 % 3 - 1, offset / 9 - 1};
+    const int axes = std::abs(step[0]) + std::abs(step[1]) + std::abs(step[2]);
+    if (axes == 0 || (contact == Contact::face && axes > 1)) continue;
+    if (const fem::Triple next{at[0] + step[0], at[1] + step[1], at[2] + step[2]}; block.holds(next)) visit(next);
+  }
+}
+
+/// Numbers the pieces within the block from 0. Cells outside the mask get -1.
+std::vector<int> label_cells(const fem::Block& block, const Mask& mask, Contact contact) {
+  if (contact == Contact::face) return label_pieces(fem::Grid{.dimension = 3, .cells = block.counts()}, mask);
+  std::vector<int> labels(mask.size(), -1);
+  int pieces = 0;
+  for (std::size_t seed = 0; seed < labels.size(); ++seed) {
+    if (!mask[seed] || labels[seed] >= 0) continue;
+    labels[seed] = pieces;
+    for (std::vector<fem::Triple> pending{block.position(seed)}; !pending.empty();) {
+      const fem::Triple at = pending.back();
+      pending.pop_back();
+      for_contacts(block, at, contact, [&](const fem::Triple& next) {
+        if (mask[block.index(next)] && std::exchange(labels[block.index(next)], pieces) < 0) pending.push_back(next);
+      });
+    }
+    ++pieces;
+  }
+  return labels;
+}
+
+/// The pairs of names that meet at the boundary of this portion, one after the other. Cells outside the mask have
+/// negative names.
+std::vector<double> touching_names(const Portion& portion, const std::vector<double>& names, Contact contact) {
   const Shipment halo = portion.halo({1, 1, 1});
   const fem::Block& wide = halo.wanted();
   std::vector<double> around(wide.size());
   halo.fetch(names, around);
   std::set<std::pair<double, double>> pairs;
-  for (int axis = 0; axis < 3; ++axis) {
-    fem::Block face = portion.block();
-    face.begin[axis] = face.end[axis] - 1;
-    for (std::size_t cell = 0; face.end[axis] < wide.end[axis] && cell < face.size(); ++cell) {
-      fem::Triple at = face.position(cell);
-      const double inside = around[wide.index(at)];
-      ++at[axis];
-      if (const double beyond = around[wide.index(at)]; inside >= 0 && beyond >= 0) pairs.emplace(inside, beyond);
-    }
+  for (std::size_t cell = 0; cell < around.size(); ++cell) {
+    if (around[cell] < 0 || portion.block().holds(wide.position(cell))) continue;
+    for_contacts(portion.block(), wide.position(cell), contact, [&](const fem::Triple& inside) {
+      if (const double name = around[wide.index(inside)]; name >= 0) pairs.emplace(name, around[cell]);
+    });
   }
   std::vector<double> list;
   for (const auto& [inside, beyond] : pairs) list.insert(list.end(), {inside, beyond});
@@ -49,23 +77,23 @@ std::map<double, double> least_names(const std::vector<double>& pairs) {
 
 }  // namespace
 
-Pieces::Pieces(const Portion& portion, const Mask& mask) : cluster_(portion.cluster()) {
-  const std::vector<int> labels = label_pieces(fem::Grid{.dimension = 3, .cells = portion.block().counts()}, mask);
+Pieces::Pieces(const Portion& portion, const Mask& mask, Contact contact) : cluster_(portion.cluster()) {
+  const std::vector<int> labels = label_cells(portion.block(), mask, contact);
   fragments_.resize(std::ranges::max(labels) + 1);
   for (std::size_t cell = 0; cell < labels.size(); ++cell) {
     if (labels[cell] >= 0) fragments_[labels[cell]].cells.push_back(cell);
   }
-  if (!portion.is_whole()) join_across(portion, labels);
+  if (!portion.is_whole()) join_across(portion, labels, contact);
 }
 
 /// A fragment is named after its first cell in the whole grid. Every process learns which names touch.
-void Pieces::join_across(const Portion& portion, const std::vector<int>& labels) {
+void Pieces::join_across(const Portion& portion, const std::vector<int>& labels, Contact contact) {
   const auto name_of = [&](const Fragment& fragment) {
     return static_cast<double>(portion.element(fragment.cells.front()));
   };
   std::vector<double> names(labels.size());
   std::ranges::transform(labels, names.begin(), [&](int label) { return label < 0 ? -1 : name_of(fragments_[label]); });
-  const std::map<double, double> least = least_names(gather_all(*cluster_, touching_names(portion, names)));
+  const std::map<double, double> least = least_names(gather_all(*cluster_, touching_names(portion, names, contact)));
   std::map<double, int> numbers;
   for (const auto& [name, root] : least) {
     if (name == root) numbers[root] = shared_count_++;

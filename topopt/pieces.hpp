@@ -6,7 +6,10 @@
 
 namespace topopt_deflate::topopt {
 
-/// The pieces of a mask: cells are of one piece if a chain of shared faces joins them, through any number of portions.
+/// What two cells must share to hang together.
+enum class Contact { face, corner };
+
+/// The pieces of a mask: cells are of one piece if a chain of contacts joins them, through any number of portions.
 /// Each process sees the fragments of them that lie in its own.
 class Pieces {
  public:
@@ -16,7 +19,7 @@ class Pieces {
     int shared = -1;    ///< The piece's number among those that cross from one portion into another.
   };
 
-  Pieces(const Portion& portion, const Mask& mask);
+  Pieces(const Portion& portion, const Mask& mask, Contact contact = Contact::face);
 
   [[nodiscard]] const std::vector<Fragment>& fragments() const { return fragments_; }
 
@@ -24,7 +27,7 @@ class Pieces {
   [[nodiscard]] std::vector<double> count(const Mask& mask) const;
 
  private:
-  void join_across(const Portion& portion, const std::vector<int>& labels);
+  void join_across(const Portion& portion, const std::vector<int>& labels, Contact contact);
 
   const Cluster* cluster_;
   std::vector<Fragment> fragments_;

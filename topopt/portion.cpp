@@ -82,6 +82,13 @@ Shipment Portion::shipment(const std::function<fem::Block(const fem::Block&)>& w
   return {cluster_, [&](int rank) { return block(rank); }, [&](int rank) { return wanted(block(rank)); }};
 }
 
+std::vector<double> Portion::scatter(std::span<const double> whole) const {
+  std::vector<double> own(size());
+  const auto held = [&](int rank) { return rank == 0 ? whole_ : fem::Block(); };
+  Shipment(cluster_, held, [&](int rank) { return block(rank); }).fetch(whole, own);
+  return own;
+}
+
 Shipment Portion::halo(const fem::Triple& reach) const {
   return shipment([&](const fem::Block& own) { return own.grown(reach).within(whole_); });
 }

@@ -69,6 +69,9 @@ class Portion {
   /// Brings each process the block that `wanted` gives for its own.
   [[nodiscard]] Shipment shipment(const std::function<fem::Block(const fem::Block&)>& wanted) const;
 
+  /// This process's part of a field that the first process has whole.
+  [[nodiscard]] std::vector<double> scatter(std::span<const double> whole) const;
+
   /// Brings each process its block with all cells within `reach`.
   [[nodiscard]] Shipment halo(const fem::Triple& reach) const;
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <span>
+#include <cmath>
 
 #include "topopt/coarse_solver.hpp"
 #include "topopt/symmetry.hpp"
@@ -34,8 +34,8 @@ constexpr std::array<Rung, 3> truss_ladder{{{0, 1, 0.8, 50}, {0, 1.5, 1.2, 50}, 
 constexpr double projected_tolerance = 4e-4;
 constexpr double unprojected_tolerance = 2e-5;  // bars and grey edges creep
 constexpr int last_stage_steps = 1000;
-constexpr double momentum = 0.85;
 constexpr double first_mended_beta = 7;
+constexpr double first_seated_beta = 3;
 constexpr double min_member_erosion = 0.2;
 
 /// A factor on the radii. Sparse 2D designs have less material that all must share, and on a symmetric problem each
@@ -72,26 +72,26 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const C
   const double automatic = default_settings(problem, settings.volfrac).deflation.radius;
   const double room = projected ? room_for_designs(problem, settings) : 1;
   const std::vector<Rung> rungs = rungs_for(problem, settings);
-  const auto* const grid = std::get_if<fem::Grid>(&problem.model.geometry);
-  const Stage last{
-      .sharpness = {settings.beta, settings.penal, settings.min_member ? min_member_erosion : 0},
-      .radius = settings.deflation.radius,
-      .against = rungs.size(),
-      .max_steps = last_stage_steps,
-      .tolerance = projected ? projected_tolerance : unprojected_tolerance,
-      .mends = settings.beta >= first_mended_beta,
-      .barely_resolved =
-          grid != nullptr && settings.rmin < 3 * std::ranges::max(std::span(grid->spacing).first(grid->dimension))};
+  const Stage last{.sharpness = {settings.beta, settings.penal, settings.min_member ? min_member_erosion : 0},
+                   .radius = settings.deflation.radius,
+                   .against = rungs.size(),
+                   .max_steps = last_stage_steps,
+                   .tolerance = projected ? projected_tolerance : unprojected_tolerance,
+                   .mends = settings.beta >= first_mended_beta,
+                   .seats_loads = projected};
 
   const bool truss = std::holds_alternative<fem::Truss>(problem.model.geometry);
   Schedule schedule{.stages = {}, .tilt = 0.025, .ripple = truss ? 1e-3 : 0};
+  // With little material the bars of a truss stay thin, so its designs lie closer together than the radius assumes.
+  if (truss && settings.radius_is_automatic())
+    schedule.first_scale = std::clamp(Volumes(problem).free_share(settings.volfrac) / 0.25, 0.25, 1.0);
   for (const Rung& rung : rungs) {
     Stage stage = last;
     stage.sharpness.beta = rung.beta;
     stage.sharpness.penal = 1 + (rung.penal - 1) * (settings.penal - 1) / 2;
     stage.max_steps = rung.max_steps;
-    stage.momentum = momentum;
     stage.mends = rung.beta >= first_mended_beta;
+    stage.seats_loads = rung.beta >= first_seated_beta;
     if (staged) {
       stage.against = schedule.stages.size();
       stage.radius = stage_radius(room * rung.radius, settings.deflation.radius, automatic);
@@ -115,6 +115,13 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const C
 
 int stage_count(const Problem& problem, const Settings& settings) {
   return static_cast<int>(rungs_for(problem, settings).size()) + 1;
+}
+
+double Schedule::shrunk_scale(double scale, int stage, double ratio) const {
+  // The first stage is cut off while the compliance still swings.
+  const double dear = stage == 0 ? 1.21 : 1.12;
+  constexpr double least_share = 0.65;  // closer designs would no longer look different
+  return ratio > dear ? std::max(least_share * first_scale, scale * dear / ratio) : scale;
 }
 
 std::optional<double> screening_limit(std::vector<double> earlier, std::size_t given_up) {

@@ -12,10 +12,9 @@ struct Stage {
   double radius = 0;        ///< Of deflation at this stage.
   std::size_t against = 0;  ///< The stage of earlier attempts whose snapshots it is deflated against.
   int max_steps = 0;
-  double tolerance = 0;  ///< Converged when the compliance varies by less than this share over a few steps.
-  double momentum = 0;
-  bool mends = false;            ///< Whether the design is sharp enough to have blemishes, which are then mended.
-  bool barely_resolved = false;  ///< Whether the filter radius spans under three cells of a grid.
+  double tolerance = 0;      ///< Converged when the compliance varies by less than this share over a few steps.
+  bool mends = false;        ///< Whether the design is sharp enough to have blemishes, which are then mended.
+  bool seats_loads = false;  ///< Whether it is sharp enough to have a part, on which each load must then rest.
 
   bool screens = false;  ///< Whether an attempt is given up here if it is far behind the others.
 
@@ -26,8 +25,13 @@ struct Stage {
 /// The path of every attempt. Its last stage has the final settings and the deflation constraint as given.
 struct Schedule {
   std::vector<Stage> stages;
-  double tilt = 0;    ///< Of the start of every attempt but the first.
-  double ripple = 0;  ///< Of the start.
+  double tilt = 0;         ///< Of the start of every attempt but the first.
+  double ripple = 0;       ///< Of the start.
+  double first_scale = 1;  ///< The factor on the radii before they have shrunk.
+
+  /// The factor on the radii after a stage that ran with `scale`, and ended with `ratio` times the least compliance
+  /// that an earlier attempt had there.
+  [[nodiscard]] double shrunk_scale(double scale, int stage, double ratio) const;
 };
 
 Schedule make_schedule(const Problem& problem, const Settings& settings, const Cluster* cluster = nullptr);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <condition_variable>
 #include <deque>
 #include <exception>
@@ -27,10 +28,11 @@ class Pipeline {
         observer_(observer),
         space_(problem, settings, cluster),
         schedule_(make_schedule(problem, settings, cluster)),
-        selection_(space_, settings, observer.on_design),
-        needed_(selection_.attempts_needed()) {}
+        selection_(space_, settings, observer) {}
 
   SearchSummary run() {
+    inherit_designs();
+    needed_ = selection_.attempts_needed();
     const auto overlap = static_cast<int>(schedule_.stages.size() - schedule_.stages[0].against);
     // The processes of a cluster must keep in step.
     const int workers = cluster_ != nullptr
@@ -51,10 +53,48 @@ class Pipeline {
   struct Slot {
     std::vector<Snapshot> snapshots;  // one for each stage that is done
     Vector compliances;               // at the end of each of those
+    Vector radius_scales;             // likewise
     StageResult latest;               // without its snapshot, and with the effort of all stages so far
     bool running = false;
     bool ended = false;
   };
+
+  void inherit_designs() {
+    std::optional<StageRunner> runner;
+    for (int index = 0; observer_.inherit; ++index) {
+      std::optional<Design> design = observer_.inherit(index);
+      if (!design) break;
+      if (design->analysis.variables.size() != space_.lower.size() ||
+          design->analysis.density.size() != space_.lower.size() || std::cmp_less(design->attempt, slots_.size())) {
+        throw std::invalid_argument("an inherited design lacks its fields, or has the attempt of another");
+      }
+      if (!runner) runner.emplace(problem_, space_, settings_, schedule_, useful_threads(problem_, settings_.threads));
+      const Snapshot finished = runner->examine(*design);
+      const int last_attempt =
+          std::max(design->attempt, design->effort.steps.empty() ? 0 : design->effort.steps.back().attempt);
+      while (std::ssize(slots_) <= last_attempt) inherit_attempt();
+      // Where the stages are lost, the finished design stands for all of them.
+      Slot& slot = slots_[design->attempt];
+      slot.snapshots.resize(schedule_.stages.size(), finished);
+      slot.compliances.resize(schedule_.stages.size(), HUGE_VAL);
+      slot.radius_scales.resize(schedule_.stages.size(), 1);
+      selection_.inherit(*std::move(design), slot.snapshots.back());
+    }
+    considered_ = slots_.size();
+  }
+
+  void inherit_attempt() {
+    const auto attempt = static_cast<int>(slots_.size());
+    Slot& slot = slots_.emplace_back();
+    slot.ended = true;
+    for (int stage = 0; stage < std::ssize(schedule_.stages); ++stage) {
+      std::optional<StageResult> known = recall(attempt, stage);
+      if (!known) break;
+      slot.snapshots.push_back(std::move(known->snapshot));
+      slot.compliances.push_back(known->analysis.compliance);
+      slot.radius_scales.push_back(1);
+    }
+  }
 
   void work_guarded(int threads) {
     std::exception_ptr error;
@@ -113,12 +153,18 @@ class Pipeline {
                    static_cast<int>(slot.latest.effort.steps.size()),
                    {}};
     const Stage& stage = schedule_.stages[task.stage];
+    task.radius_scale = schedule_.first_scale;
+    if (task.stage > 0) {
+      task.compliance_before = slot.compliances.back();
+      task.radius_scale = slot.radius_scales.back();
+    }
     Vector rivals;
     std::size_t given_up = 0;
     for (int a = 0; a < task.attempt; ++a) {
       const Slot& earlier = slots_[a];
       if (earlier.snapshots.size() <= stage.against) continue;
-      rivals.push_back(earlier.compliances[task.stage]);
+      if (std::isfinite(earlier.compliances[task.stage])) rivals.push_back(earlier.compliances[task.stage]);
+      task.radius_scale = std::min(task.radius_scale, earlier.radius_scales[task.stage]);
       // Only from the screening stage on is it sure, on any number of threads, which attempts have been given up.
       if (stage.screens && earlier.ended && earlier.snapshots.size() < schedule_.stages.size()) {
         ++given_up;
@@ -126,6 +172,10 @@ class Pipeline {
         task.known.emplace_back(earlier.snapshots[stage.against]);
       }
     }
+    // With a limit on the steps, attempts differ by how far they got.
+    const bool adapts = settings_.radius_is_automatic() && !settings_.max_steps && !rivals.empty();
+    const double least = adapts ? std::ranges::min(rivals) : HUGE_VAL;
+    task.least_compliance = least;
     if (stage.screens) task.compliance_limit = screening_limit(std::move(rivals), given_up);
     slot.running = true;
     lock.unlock();
@@ -133,6 +183,8 @@ class Pipeline {
     lock.lock();
     slot.snapshots.push_back(std::move(result.snapshot));
     slot.compliances.push_back(result.analysis.compliance);
+    slot.radius_scales.push_back(
+        schedule_.shrunk_scale(result.radius_scale, result.stage, result.analysis.compliance / least));
     slot.ended = result.last;
     add_effort(slot.latest.effort, result.effort);
     result.effort = std::move(slot.latest.effort);
@@ -141,15 +193,15 @@ class Pipeline {
     changed_.notify_all();
   }
 
+  [[nodiscard]] std::optional<StageResult> recall(int attempt, int stage) const {
+    std::optional<StageResult> known = observer_.recall ? observer_.recall(attempt, stage) : std::nullopt;
+    if (known && (known->attempt != attempt || known->stage != stage || known->snapshot.size() != space_.lower.size()))
+      throw std::invalid_argument("a recalled stage belongs to another search");
+    return known;
+  }
+
   StageResult recall_or_run(StageTask task, StageRunner& runner) {
-    if (std::optional<StageResult> known =
-            observer_.recall ? observer_.recall(task.attempt, task.stage) : std::nullopt) {
-      if (known->attempt != task.attempt || known->stage != task.stage ||
-          known->snapshot.size() != space_.lower.size()) {
-        throw std::invalid_argument("a recalled stage belongs to another search");
-      }
-      return *std::move(known);
-    }
+    if (std::optional<StageResult> known = recall(task.attempt, task.stage)) return *std::move(known);
     if (task.x.size() != space_.lower.size()) throw std::invalid_argument("a recalled stage lacks its variables");
     StageResult result = runner.run(std::move(task), [this](const Step& step) {
       return !anywhere(cluster_, stopping_ || (observer_.on_step && !observer_.on_step(step)));
@@ -188,7 +240,7 @@ class Pipeline {
   std::condition_variable changed_;
   std::deque<Slot> slots_;
   std::size_t considered_ = 0;
-  int needed_;
+  int needed_ = 0;
   bool selecting_ = false;
   std::exception_ptr error_;
 };

@@ -44,6 +44,7 @@ Settings default_settings(const Problem& problem, double volfrac) {
   const Volumes volumes(problem);
   const double share = std::clamp(volumes.free_share(volfrac), 0.0, 1.0);
   settings.deflation.radius = radius_factor * std::sqrt(static_cast<double>(volumes.free_count) * share * (1 - share));
+  settings.automatic_radius = settings.deflation.radius;
   return settings;
 }
 

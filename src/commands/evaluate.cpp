@@ -14,11 +14,7 @@ std::vector<double> read_portion(const Job& job) {
   const topopt::Portion portion(job.problem.model.geometry, job.cluster);
   std::vector<double> whole;
   on_lead(job.cluster, [&] { whole = read_design_variables(job.config.design, job.problem.model); });
-  std::vector<double> own(portion.size());
-  const auto held = [&](int rank) { return rank == 0 ? portion.whole() : fem::Block(); };
-  const auto wanted = [&](int rank) { return portion.block(rank); };
-  topopt::Shipment(job.cluster, held, wanted).fetch(whole, own);
-  return own;
+  return portion.scatter(whole);
 }
 
 }  // namespace

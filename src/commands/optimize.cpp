@@ -2,6 +2,7 @@
 
 #include "src/commands/commands.hpp"
 #include "src/gallery/gallery.hpp"
+#include "src/report/advice.hpp"
 #include "src/report/console.hpp"
 #include "src/report/progress.hpp"
 #include "src/system/signals.hpp"
@@ -33,13 +34,16 @@ bool run_job(const Job& job, RunFolder& folder) {
                                         return !interrupt_requested();
                                       },
                                   .on_stage = [&](const topopt::StageResult& result) { checkpoint.store(result); },
-                                  .recall = [&](int attempt, int stage) { return checkpoint.recall(attempt, stage); }};
+                                  .recall = [&](int attempt, int stage) { return checkpoint.recall(attempt, stage); },
+                                  .on_revision = [&](const topopt::Design& design) { folder.revise(design); },
+                                  .inherit = [&](int index) { return folder.inherited(index); }};
   const topopt::SearchSummary outcome = find_designs(job.problem, job.config.settings, observer, job.cluster);
   on_lead(job.cluster, [&] {
     folder.finish(outcome);
     const bool has_gallery = gallery_fits(job, folder.summary().designs.size());
-    if (has_gallery) write_gallery(folder.path());
-    progress->conclude(folder.summary(), folder.path(), has_gallery);
+    const std::vector<std::string> advice =
+        has_gallery ? write_gallery(folder.path()) : advise(job.problem, folder.summary(), {});
+    progress->conclude(folder.summary(), advice, folder.path(), has_gallery);
   });
   return outcome.ending != topopt::Ending::interrupted;
 }

@@ -5,6 +5,7 @@
 #include "src/embedded.hpp"
 #include "src/gallery/page_data.hpp"
 #include "src/output/signature.hpp"
+#include "src/report/advice.hpp"
 #include "src/report/contact_sheet.hpp"
 
 namespace topopt_deflate::app {
@@ -35,7 +36,7 @@ double estimate_gallery_bytes(const fem::Model& model, std::size_t designs) {
          (bytes_to_read_and_compare + (sizeof(float) + 2) * static_cast<double>(designs));
 }
 
-void write_gallery(const Path& folder) {
+std::vector<std::string> write_gallery(const Path& folder) {
   const StoredRun run = read_run(folder);
   refuse_foreign_gallery(folder);
   std::vector<std::vector<float>> densities;
@@ -48,8 +49,12 @@ void write_gallery(const Path& folder) {
   std::future<std::string> sheet = std::async(std::launch::async | std::launch::deferred, [&] {
     return draw_contact_sheet(run.problem, run.summary.designs, shades);
   });
-  replace_file(folder / gallery_page, assemble_page(page_data(run, shades, nearest_others(run.problem, densities))));
+  std::vector<std::string> advice;
+  if (!densities.empty()) advice = advise(run.problem, run.summary, densities[best_of(run.summary.designs).index]);
+  replace_file(folder / gallery_page,
+               assemble_page(page_data(run, shades, nearest_others(run.problem, densities), advice)));
   replace_file(folder / gallery_sheet, sheet.get());
+  return advice;
 }
 
 }  // namespace topopt_deflate::app

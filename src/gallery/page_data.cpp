@@ -108,15 +108,10 @@ Json marks_json(const std::vector<Mark>& marks) {
   return list;
 }
 
-std::string setting(const Summary& summary, std::string_view key) {
-  const auto found = std::ranges::find(summary.config, key, [](const auto& entry) { return entry.first; });
-  const auto* const text = found == summary.config.end() ? nullptr : std::get_if<std::string>(&found->second);
-  return text != nullptr ? *text : "";
-}
-
 /// The axes at whose low end the model is cut out of a symmetric whole.
 std::vector<int> cut_axes(const StoredRun& run) {
-  if (setting(run.summary, "problem") != "mbb" || !setting(run.summary, "file").empty()) return {};
+  if (run.summary.setting_as<std::string>("problem") != "mbb" || !run.summary.setting_as<std::string>("file").empty())
+    return {};
   return run.problem.model.dimension() == 3 ? std::vector{0, 2} : std::vector{0};
 }
 
@@ -153,14 +148,16 @@ Json history_json(const DesignRow& row, std::vector<topopt::Step> steps) {
 }  // namespace
 
 std::string page_data(const StoredRun& run, std::span<const Shades> designs,
-                      std::span<const std::optional<topopt::Neighbour>> nearest) {
+                      std::span<const std::optional<topopt::Neighbour>> nearest,
+                      const std::vector<std::string>& advice) {
   const Summary& summary = run.summary;
   const std::vector<std::vector<topopt::Step>> history = run.read_history();
-  Json data{{"name", setting(summary, "problem")},
+  Json data{{"name", summary.setting_as<std::string>("problem")},
             {"command", summary.command},
             {"outcome", ending_name(summary.ending)},
             {"requested", summary.requested},
             {"best", summary.designs.empty() ? Json() : Json(best_of(summary.designs).index)},
+            {"advice", advice},
             {"scene", scene_json(run)},
             {"designs", Json::array()}};
   for (const DesignRow& row : summary.designs) {
@@ -169,6 +166,8 @@ std::string page_data(const StoredRun& run, std::span<const Shades> designs,
                                     run.problem.model.geometry);
     data["designs"].push_back({{"index", row.index},
                                {"compliance", row.compliance},
+                               {"partCompliance", or_null(row.part_compliance)},
+                               {"warnings", row.warnings},
                                {"volume", row.volume_fraction},
                                {"status", status_name(row.status)},
                                {"nearest", neighbour ? Json(neighbour->index) : Json()},

@@ -12,6 +12,7 @@ namespace topopt_deflate::app {
 
 /// All that the page shows, as JSON that is safe inside a script element. page/gallery.js reads it.
 std::string page_data(const StoredRun& run, std::span<const Shades> designs,
-                      std::span<const std::optional<topopt::Neighbour>> nearest);
+                      std::span<const std::optional<topopt::Neighbour>> nearest,
+                      const std::vector<std::string>& advice);
 
 }  // namespace topopt_deflate::app

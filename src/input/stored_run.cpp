@@ -146,10 +146,13 @@ DesignRow row_from(const Json& json, std::size_t place) {
       .volume_fraction = json.at("volume_fraction"),
       .iterations = static_cast<std::size_t>(whole(json.at("iterations"))),
       .seconds = json.at("seconds"),
-      .status = named(json.at("status"), {local_optimum, on_boundary, not_converged, infeasible}, status_name),
+      .status = named(json.at("status"), {local_optimum, on_boundary, not_converged, infeasible, unsound}, status_name),
       .nearest_distance = distance.is_null() ? std::nullopt : std::optional(distance.get<double>()),
       .attempt = whole(json.at("attempt")),
       .blemishes = whole(json.at("blemishes"))};
+  if (const Json part = json.value("part_compliance", Json()); !part.is_null())
+    row.part_compliance = part.get<double>();
+  row.warnings = json.value("warnings", std::vector<std::string>());
   if (std::cmp_not_equal(row.index, place)) {
     throw std::invalid_argument(fmt::format("design {} stands where design {} belongs", row.index, place));
   }
@@ -169,6 +172,11 @@ Summary summary_from(const Json& json) {
   summary.ending = named<std::optional<topopt::Ending>>(json.at("outcome"),
                                                         {std::nullopt, complete, exhausted, interrupted}, ending_name);
   for (const Json& row : list(json.at("designs"))) summary.designs.push_back(row_from(row, summary.designs.size()));
+  if (const Json radius = json.value("automatic_radius", Json()); !radius.is_null())
+    summary.automatic_radius = radius.get<double>();
+  summary.searched_by = whole(json.value("search_version", Json(1U)));
+  summary.inherited = whole(json.value("inherited_designs", Json(0U)));
+  if (summary.inherited > summary.designs.size()) throw std::invalid_argument("it inherits more designs than it has");
   return summary;
 }
 
@@ -179,9 +187,10 @@ T read_document(const Path& file, T (*convert)(const Json&)) {
   };
   try {
     const Json document = Json::parse(read_text(file, max_run_megabytes));
-    if (const int version = whole(document.at("format_version")); version != format_version) {
-      throw InputError(fmt::format("{}: the file has format version {}, and this topopt-deflate reads version {}",
-                                   file.string(), version, format_version));
+    if (const int version = whole(document.at("format_version"));
+        version < first_format_version || version > latest_format_version) {
+      throw InputError(fmt::format("{}: the file has format version {}, and this topopt-deflate reads version {} to {}",
+                                   file.string(), version, first_format_version, latest_format_version));
     }
     return convert(document);
   } catch (const Json::exception& error) {

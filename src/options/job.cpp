@@ -155,6 +155,7 @@ Job make_job(const std::string& name_or_file, const Request& flags, Purpose purp
     settings.designs_at_once =
         static_cast<int>(std::clamp((0.8 * usable_memory() - memory.shared) / memory.per_design, 1.0, 1024.0));
     apply_options(request, job.config);
+    if (request.contains("radius")) settings.automatic_radius.reset();
     resolve_solver(job, request);
     resolve_min_member(job, request);
     validate(job.problem, settings);

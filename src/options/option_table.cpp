@@ -62,7 +62,7 @@ std::vector<Option> make_options() {
        number(FIELD(settings.volfrac), {1e-3, 1, "a fraction from 0.001 to 1, such as 0.5 for 50 %"}),
        "Share of the volume that may be filled (mbb 0.5, cantilever and files 0.4, truss 0.3)"},
       {"radius", search, any, number(FIELD(settings.deflation.radius), not_negative),
-       "Deflation radius r (0.72 sqrt(N V (1 - V)), for N free elements filled to V)"},
+       "Deflation radius r (0.72 sqrt(N V (1 - V)) for N free elements filled to V, less if designs get soft)"},
       {"power", search, any, number(FIELD(settings.deflation.power), {0.5, 32}), "Deflation power p (4)"},
       {"ymax", search, any, number(FIELD(settings.deflation.ymax), {1e-12, 1e12}), "Bound on the deflation sum (100)"},
       {"form", search, any,

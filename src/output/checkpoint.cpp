@@ -6,6 +6,11 @@
 #include <regex>
 
 namespace topopt_deflate::app {
+namespace {
+
+int attempt_of(const Path& file) { return std::stoi(file.filename().string().substr(std::strlen("attempt_"))); }
+
+}  // namespace
 
 std::vector<Path> checkpoint_files(const Path& folder) {
   static const std::regex names(R"(attempt_\d{3,9}_stage_\d+\.(snapshot|state)(\.partial)?)");
@@ -17,19 +22,25 @@ Path Checkpoint::file(int attempt, int stage, CheckpointPart part) const {
          fmt::format("attempt_{:03}_stage_{}.{}", attempt, stage, part == CheckpointPart::state ? "state" : "snapshot");
 }
 
-void Checkpoint::open(const std::set<int>& settled) {
+void Checkpoint::open(const std::set<int>& settled, int inherited) {
   using enum CheckpointPart;
   std::set<int> attempts;
-  for (const Path& path : checkpoint_files(folder_))
-    attempts.insert(std::stoi(path.filename().string().substr(std::strlen("attempt_"))));
+  for (const Path& path : checkpoint_files(folder_)) attempts.insert(attempt_of(path));
   for (const int attempt : attempts) {
     int stages = 0;
     while (is_sound_checkpoint(file(attempt, stages, snapshot))) ++stages;
     if (stages == 0) continue;
     topopt::StageResult latest;
     format_.read(file(attempt, stages - 1, snapshot), snapshot, latest);
-    if ((latest.last && settled.contains(attempt)) || is_sound_checkpoint(file(attempt, stages - 1, state)))
+    if (attempt < inherited || (latest.last && settled.contains(attempt)) ||
+        is_sound_checkpoint(file(attempt, stages - 1, state)))
       stages_done_[attempt] = stages;
+  }
+}
+
+void Checkpoint::discard_from(int attempt) const {
+  for (const Path& path : checkpoint_files(folder_)) {
+    if (attempt_of(path) >= attempt) std::filesystem::remove(path);
   }
 }
 

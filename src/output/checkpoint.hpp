@@ -23,8 +23,11 @@ class Checkpoint {
 
   /// Finds the attempts that can be recalled: those with sound files, and with their last state unless they are
   /// `settled` in the run's results. The others are worked out again, which gives the same bits. Throws InputError for
-  /// a newer format.
-  void open(const std::set<int>& settled);
+  /// a newer format. The first `inherited` attempts are never worked out again, so all their sound stages count.
+  void open(const std::set<int>& settled, int inherited);
+
+  /// Removes the files of this attempt and all later ones.
+  void discard_from(int attempt) const;
 
   /// Both may be called from several threads, for different attempts. On a cluster all processes call them;
   /// the other functions are for the lead.

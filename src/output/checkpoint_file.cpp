@@ -1,5 +1,6 @@
 // A file is "TDCHECK" and a version byte, the values in the order of `visit_part`, and a CRC-32 of all that. Numbers
-// are little-endian, and a list has its length in front, in 64 bits.
+// are little-endian, and a list has its length in front, in 64 bits. Release 1.0 wrote a snapshot file only up to its
+// field, and skips what follows.
 
 #include "src/output/checkpoint_file.hpp"
 
@@ -47,6 +48,10 @@ struct Walker {  // NOLINT(bugprone-crtp-constructor-accessibility): an aggregat
       self().bytes(&value, sizeof value);
     } else if constexpr (std::is_same_v<std::remove_const_t<T>, topopt::Step>) {
       (*this)(value.attempt, value.stage, value.beta, value.penal, value.compliance, value.volume_fraction);
+    } else if constexpr (std::is_same_v<std::remove_const_t<T>, topopt::Part>) {
+      (*this)(value.compliance, value.loose_pieces, value.bare_loads, value.idle_regions);
+    } else if constexpr (requires { value.has_value(); }) {
+      if (self().presence(value)) walk(value.value());
     } else if constexpr (Plain<typename T::value_type>) {
       self().length(value);
       if (!value.empty()) self().bytes(value.data(), value.size() * sizeof value[0]);
@@ -74,6 +79,14 @@ struct Writer : Walker<Writer> {
     const std::string_view text(static_cast<const char*>(data), size);
     sum = checksum(sum, text);
     file->append(text);
+  }
+
+  static bool goes_on() { return true; }
+
+  bool presence(const auto& optional) {
+    const bool present = optional.has_value();
+    walk(present);
+    return present;
   }
 
   void length(const auto& list) {
@@ -110,6 +123,15 @@ struct Reader : Walker<Reader> {
       throw std::runtime_error("a file of the checkpoint ends too early");
   }
 
+  bool goes_on() { return static_cast<std::uintmax_t>(stream.tellg()) + sizeof(std::uint32_t) < file_size; }
+
+  bool presence(auto& optional) {
+    char present = 0;
+    walk(present);
+    if (present != 0) optional.emplace();
+    return present != 0;
+  }
+
   void length(auto& list) {
     std::uint64_t size = 0;
     walk(size);
@@ -141,7 +163,9 @@ void visit_part(CheckpointPart part, auto& result, auto& visit) {
   if (part == CheckpointPart::snapshot) {
     visit(result.attempt, result.stage, result.last, result.status, result.blemishes, analysis.compliance,
           analysis.volume_fraction, result.effort.seconds, result.effort.steps);
-    return visit.field(result.snapshot, Site::cells);
+    visit.field(result.snapshot, Site::cells);
+    if (visit.goes_on()) visit(result.radius_scale, result.part);
+    return;
   }
   visit(analysis.compliances);
   visit.field(analysis.variables, Site::cells);

@@ -82,7 +82,7 @@ std::string_view integration_name(fem::Integration integration) {
 
 std::string to_json(const topopt::Problem& problem) {
   const fem::Model& model = problem.model;
-  Json document{{"format_version", format_version},
+  Json document{{"format_version", first_format_version},
                 {"geometry", std::visit([](const auto& shape) { return geometry_json(shape); }, model.geometry)},
                 {"supports", Json::array()},
                 {"load_cases", Json::array()},

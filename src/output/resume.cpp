@@ -23,11 +23,18 @@ bool may_differ(std::string_view key) {
   return key == "iters" || key == "threads" || key == "file" || key == "problem";
 }
 
+/// An automatic radius may have shrunk. Release 1.0 did not say whether its radius was automatic.
+std::string describe_setting(const Summary& summary, const std::string& key, int searched_by) {
+  if (key == "radius" && summary.automatic_radius && searched_by > 1)
+    return fmt::format("automatic, from {}", *summary.automatic_radius);
+  return std::visit(Describe(), summary.setting(key));
+}
+
 void require_same_settings(const Summary& before, const Summary& now, const Path& folder) {
-  for (const auto& [key, value] : now.config) {
-    const auto stored = std::ranges::find(before.config, key, &std::pair<std::string, OptionValue>::first);
-    const std::string old = std::visit(Describe(), stored == before.config.end() ? OptionValue() : stored->second);
-    const std::string current = std::visit(Describe(), value);
+  for (const auto& entry : now.config) {
+    const std::string& key = entry.first;
+    const std::string old = describe_setting(before, key, before.searched_by);
+    const std::string current = describe_setting(now, key, before.searched_by);
     const bool moved = key == "solver" && (old == cluster_solver || current == cluster_solver);  // to or from a cluster
     if (may_differ(key) || moved || old == current) continue;
     std::string option = key;

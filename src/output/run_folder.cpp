@@ -33,6 +33,11 @@ RunFolder::RunFolder(const Job& job)
       checkpoint_(path_, job.problem.model, job.cluster),
       summary_(job) {
   on_lead(job.cluster, [&] { claim(); });
+  summary_.inherited = std::stoul(lead_tells(job.cluster, [&] { return std::to_string(summary_.inherited); }));
+  on_each(job.cluster, [&] {
+    if (summary_.inherited > 0 && !inheritance_)
+      inheritance_.emplace(path_, summary_.inherited, Inheritance::Files::unchecked);
+  });
 }
 
 void RunFolder::claim() {
@@ -63,8 +68,40 @@ void RunFolder::continue_from(const Summary& earlier) {
   for (const DesignRow& row : earlier.designs) {
     if (!is_complete(path_ / row.file)) settled.erase(row.attempt);
   }
-  checkpoint_.open(job_.config.settings.within ? std::set<int>() : settled);
+  checkpoint_.open(job_.config.settings.within ? std::set<int>() : settled, prepare_inheritance(earlier));
   replace_file(path_ / "model.json", to_json(job_.problem));  // finds a folder that cannot be written
+}
+
+/// Returns the number of attempts that are inherited.
+int RunFolder::prepare_inheritance(const Summary& earlier) {
+  const bool foreign = earlier.searched_by != search_version;
+  summary_.inherited = foreign ? earlier.designs.size() : earlier.inherited;
+  const int attempts = summary_.inherited > 0
+                           ? inheritance_.emplace(path_, summary_.inherited, Inheritance::Files::checked).attempts()
+                           : 0;
+  if (foreign) checkpoint_.discard_from(attempts);
+  if (foreign && earlier.designs.empty()) write_index();  // no design will say whose the new stages are
+  return attempts;
+}
+
+std::optional<topopt::Design> RunFolder::inherited(int index) {
+  if (!inheritance_ || std::cmp_greater_equal(index, summary_.inherited)) return std::nullopt;
+  const Inheritance& inheritance = *inheritance_;
+  topopt::Design design = inheritance.record(index);
+  StoredDesign whole;
+  on_lead(job_.cluster, [&] { whole = inheritance.fields(index); });
+  const topopt::Portion portion(job_.problem.model.geometry, job_.cluster);
+  design.analysis.variables = portion.scatter(whole.variables);
+  design.analysis.density = portion.scatter(whole.density);
+  return design;
+}
+
+void RunFolder::revise(const topopt::Design& design) {
+  on_lead(job_.cluster, [&] {
+    summary_.designs.at(design.index).status = design.status;
+    summary_.designs.at(design.index).warnings = design.warnings;
+    if (summary_.designs.size() == on_disk_.size()) write_index();
+  });
 }
 
 void RunFolder::add(const topopt::Design& design) {
@@ -93,8 +130,11 @@ void RunFolder::enter(const topopt::Design& design, std::string file) {
                 .status = design.status,
                 .nearest_distance = design.nearest_distance,
                 .attempt = design.attempt,
-                .blemishes = design.blemishes};
+                .blemishes = design.blemishes,
+                .part_compliance = design.part ? design.part->compliance : std::nullopt,
+                .warnings = design.warnings};
   if (std::cmp_greater_equal(design.index, on_disk_.size())) on_disk_.push_back(row);
+  summary_.lower_radius(design.radius);
   histories_.emplace_back();
   add_effort(design.effort, row);
   summary_.designs.push_back(std::move(row));

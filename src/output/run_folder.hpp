@@ -3,6 +3,7 @@
 #include <string>
 
 #include "src/output/checkpoint.hpp"
+#include "src/output/inheritance.hpp"
 #include "src/output/summary.hpp"
 #include "src/system/files.hpp"
 
@@ -11,7 +12,7 @@ namespace topopt_deflate::app {
 /// The one path by which results reach the disk. `summary.json` is written last, so it never names a missing file.
 ///
 /// A resumed search reports its designs again from the first, out of the checkpoint. Those on disk are left as they
-/// are.
+/// are. Designs that another version of the search chose cannot be found again, so the search inherits them.
 ///
 /// On a cluster, every process has one and adds each design. The summary and `finish` are the lead's alone.
 class RunFolder {
@@ -19,7 +20,11 @@ class RunFolder {
   /// Claims the folder that the job names, or a new one. Throws InputError, leaving what is there untouched.
   explicit RunFolder(const Job& job);
 
+  /// All processes call it.
+  [[nodiscard]] std::optional<topopt::Design> inherited(int index);
+
   void add(const topopt::Design& design);
+  void revise(const topopt::Design& design);
   void finish(const topopt::SearchSummary& outcome);
 
   [[nodiscard]] const Path& path() const { return path_; }
@@ -30,6 +35,7 @@ class RunFolder {
   void claim();
   void start_afresh();
   void continue_from(const Summary& earlier);
+  int prepare_inheritance(const Summary& earlier);
   bool make_way_for(const topopt::Design& design);
   void enter(const topopt::Design& design, std::string file);
   void withdraw_from(std::size_t index);
@@ -43,6 +49,7 @@ class RunFolder {
   Summary summary_;
   std::vector<std::string> histories_;  // each design's lines of history.csv
   std::vector<DesignRow> on_disk_;      // the designs that summary.json names
+  std::optional<Inheritance> inheritance_;
 };
 
 }  // namespace topopt_deflate::app

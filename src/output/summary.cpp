@@ -6,6 +6,7 @@
 
 #include "src/input/words.hpp"
 #include "src/output/json.hpp"
+#include "topopt/verdict.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -44,6 +45,7 @@ std::string design_stem(int index) { return fmt::format("design_{:02}", index); 
 Summary::Summary(const Job& job)
     : config{{"problem", job.name}}, command(command_of(job)), requested(job.config.settings.iters + 1) {
   if (!job.file.empty()) config.emplace_back("file", job.file.string());
+  if (job.config.settings.radius_is_automatic()) automatic_radius = job.config.settings.automatic_radius;
   for (const Option& option : all_options()) {
     if (!describes_run(option.group)) continue;
     config.emplace_back(key_of(option.name), job.takes(option) ? option.binding.get(job.config) : OptionValue());
@@ -55,9 +57,20 @@ int Summary::local_optima() const {
   return static_cast<int>(std::ranges::count(designs, Status::local_optimum, &DesignRow::status));
 }
 
+OptionValue Summary::setting(std::string_view key) const {
+  const auto found = std::ranges::find(config, key, [](const auto& entry) -> std::string_view { return entry.first; });
+  return found == config.end() ? OptionValue() : found->second;
+}
+
+void Summary::lower_radius(double radius) {
+  for (auto& [key, value] : config) {
+    if (key == "radius") value = std::min(radius, std::get<double>(value));
+  }
+}
+
 const DesignRow& best_of(std::span<const DesignRow> designs) {
   return *std::ranges::min_element(designs, {},
-                                   [](const DesignRow& row) { return std::pair(row.status, row.compliance); });
+                                   [](const DesignRow& row) { return std::pair(rank_of(row.status), row.compliance); });
 }
 
 std::string_view status_name(Status status) {
@@ -68,6 +81,8 @@ std::string_view status_name(Status status) {
       return "on_boundary";
     case Status::not_converged:
       return "not_converged";
+    case Status::unsound:
+      return "unsound";
     case Status::infeasible:
       break;
   }
@@ -88,13 +103,17 @@ std::string_view ending_name(std::optional<Ending> ending) {
 }
 
 std::string to_json(const Summary& summary) {
-  Json document{{"format_version", format_version},
+  const bool has_unsound = std::ranges::count(summary.designs, Status::unsound, &DesignRow::status) > 0;
+  Json document{{"format_version", has_unsound ? latest_format_version : first_format_version},
                 {"program_version", TOPOPT_DEFLATE_VERSION},
                 {"command", summary.command},
                 {"config", Json::object()},
                 {"outcome", ending_name(summary.ending)},
                 {"requested", summary.requested},
                 {"local_optima", summary.local_optima()},
+                {"automatic_radius", or_null(summary.automatic_radius)},
+                {"search_version", summary.searched_by},
+                {"inherited_designs", summary.inherited},
                 {"designs", Json::array()}};
   for (const auto& [key, value] : summary.config) document["config"][key] = std::visit(ValueToJson(), value);
   for (const DesignRow& row : summary.designs) {
@@ -107,7 +126,9 @@ std::string to_json(const Summary& summary) {
                                    {"status", status_name(row.status)},
                                    {"nearest_distance", or_null(row.nearest_distance)},
                                    {"attempt", row.attempt},
-                                   {"blemishes", row.blemishes}});
+                                   {"blemishes", row.blemishes},
+                                   {"part_compliance", or_null(row.part_compliance)},
+                                   {"warnings", row.warnings}});
   }
   return format_json(document);
 }

@@ -12,7 +12,13 @@
 
 namespace topopt_deflate::app {
 
-inline constexpr int format_version = 1;
+/// A file has the lowest version that can hold it. Version 2 has the status `unsound`.
+inline constexpr int first_format_version = 1;
+inline constexpr int latest_format_version = 2;
+
+/// Raised when the search would no longer choose the same designs from a checkpoint. Release 1.0 had 1.
+inline constexpr int search_version = 2;
+
 inline constexpr std::string_view cluster_solver = "petsc";  ///< What `config.solver` says of a run on a cluster.
 inline constexpr std::string_view history_columns = "design,attempt,step,stage,beta,penal,compliance,volume_fraction";
 
@@ -30,6 +36,8 @@ struct DesignRow {
   std::optional<double> nearest_distance;
   int attempt = 0;
   int blemishes = 0;
+  std::optional<double> part_compliance{};
+  std::vector<std::string> warnings{};
 };
 
 /// The content of `summary.json`.
@@ -38,12 +46,27 @@ struct Summary {
   std::string command;  ///< Reproduces the run in a POSIX shell.
   std::vector<DesignRow> designs;
   int requested = 0;
-  std::optional<topopt::Ending> ending;  ///< Nothing while the run goes on.
+  std::optional<topopt::Ending> ending;    ///< Nothing while the run goes on.
+  std::optional<double> automatic_radius;  ///< Where the run began, if the user gave none. `config` has where it is.
+  int searched_by = search_version;
+  std::size_t inherited = 0;  ///< How many of the designs, from the first, another version of the search chose.
 
   Summary() = default;
   explicit Summary(const Job& job);
 
   [[nodiscard]] int local_optima() const;
+
+  /// The value in `config`; nothing if the key is not there.
+  [[nodiscard]] OptionValue setting(std::string_view key) const;
+
+  /// The setting if it has this type, and otherwise 0 or empty.
+  template <class T>
+  [[nodiscard]] T setting_as(std::string_view key) const {
+    const OptionValue value = setting(key);
+    return std::holds_alternative<T>(value) ? std::get<T>(value) : T();
+  }
+
+  void lower_radius(double radius);
 };
 
 /// The stiffest design among those with the best status. There must be one.

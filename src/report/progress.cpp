@@ -97,7 +97,8 @@ void Progress::finished(const DesignRow& row) {
                   row.seconds, status_name(row.status), row.blemishes > 0 ? ", blemished" : ""));
 }
 
-void Progress::conclude(const Summary& summary, const Path& folder, bool has_gallery) {
+void Progress::conclude(const Summary& summary, std::span<const std::string> advice, const Path& folder,
+                        bool has_gallery) {
   clear_bar();
   if (summary.ending == topopt::Ending::interrupted) {
     print_warning(fmt::format("interrupted after {} of {} designs. The same command with --resume goes on",
@@ -106,6 +107,7 @@ void Progress::conclude(const Summary& summary, const Path& folder, bool has_gal
     print_warning(fmt::format("found only {} of the {} distinct local optima asked for{}", summary.local_optima(),
                               summary.requested, why_fewer(summary, job_.config.settings)));
   }
+  for (const std::string& sentence : advice) print_warning(sentence);
   if (summary.designs.empty() || (job_.config.quiet && job_.config.json)) return;
   const std::chrono::duration<double> elapsed = Clock::now() - started_;
   say(fmt::format("Finished {} of {} designs in {:.1f} s. The best is design {}, with compliance {:.6g}.",

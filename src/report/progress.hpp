@@ -21,7 +21,7 @@ class Progress {
   void step(const topopt::Step& step);
   void finished(const DesignRow& row);
 
-  void conclude(const Summary& summary, const Path& folder, bool has_gallery);
+  void conclude(const Summary& summary, std::span<const std::string> advice, const Path& folder, bool has_gallery);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -4,6 +4,7 @@
 #include <zlib.h>
 
 #include <filesystem>
+#include <map>
 
 #include "tests/support/workspace.hpp"
 
@@ -88,16 +89,75 @@ TEST_F(FormatVersion1, TheRunGoesOnFromItsCheckpoint) {
   EXPECT_EQ(here.run("export run --format stl --index 3").status, 0);
 }
 
+/// The jobs of tests/fixtures/README.md, with more designs.
+const std::map<std::string, std::string> stored_jobs{
+    {"interrupted", "cantilever --nelx 30 --nely 12 --iters 4"},
+    {"mesh", "run plate.inp --iters 2"},
+    {"solid", "cantilever --nelx 8 --nely 4 --nelz 4 --volfrac 0.3 --iters 2"},
+    {"truss", "truss --nelx 8 --nely 4 --iters 2"},
+    {"wreck", "mbb --nelx 36 --nely 12 --volfrac 0.2 --iters 2 --retries 0"}};
+
+TEST_F(FormatVersion1, EveryKindOfRunKeepsItsDesignsByteForByteWhenExtended) {
+  for (const auto& [folder, job] : stored_jobs) {
+    SCOPED_TRACE(folder);
+    const nlohmann::json before = here.read_json(folder + "/summary.json")["designs"];
+    std::vector<std::string> files;
+    for (const nlohmann::json& row : before) files.push_back(here.read(folder + "/" + row["file"].get<std::string>()));
+    const std::string history = here.read(folder + "/history.csv");
+
+    // The second time, the folder has designs of both releases.
+    for (const char* const threads : {"1", "2"}) {
+      const Outcome outcome = here.run(job + " --resume --out " + folder + " --threads " + threads);
+      ASSERT_EQ(outcome.status, 0) << outcome.err;
+      const nlohmann::json summary = here.read_json(folder + "/summary.json");
+      ASSERT_EQ(summary["designs"].size(), summary["requested"]);
+      ASSERT_GT(summary["designs"].size(), before.size());
+      for (std::size_t k = 0; k < before.size(); ++k) {
+        const nlohmann::json& row = summary["designs"][k];
+        EXPECT_TRUE(here.read(folder + "/" + row["file"].get<std::string>()) == files[k]);
+        for (const char* key : {"compliance", "volume_fraction", "iterations", "attempt"})
+          EXPECT_EQ(row[key], before[k][key]) << key;
+        EXPECT_EQ(row["part_compliance"].is_null(), folder == "truss");
+      }
+      EXPECT_TRUE(here.read(folder + "/history.csv").starts_with(history));
+    }
+    EXPECT_EQ(here.run("export " + folder).status, 0);
+  }
+}
+
+TEST_F(FormatVersion1, EveryKindOfDesignGivesItsStoredFigures) {
+  for (const auto& [folder, job] : stored_jobs) {
+    const std::string problem =
+        replaced(job.substr(0, std::min(job.find(" --iters"), job.find(" --volfrac"))), "run ", "");
+    const nlohmann::json summary = here.read_json(folder + "/summary.json");
+    for (const nlohmann::json& row : summary["designs"]) {
+      const Outcome outcome =
+          here.run("evaluate " + problem + " --json --design " + folder + "/" + row["file"].get<std::string>());
+      ASSERT_EQ(outcome.status, 0) << outcome.err;
+      for (const char* figure : {"compliance", "volume_fraction"})
+        EXPECT_NEAR(outcome.json()[figure].get<double>() / row[figure].get<double>(), 1, 1e-6) << folder << figure;
+    }
+  }
+}
+
+TEST_F(FormatVersion1, AWreckThatWasCalledAnOptimumIsCalledUnsoundOnResuming) {
+  ASSERT_EQ(here.read_json("wreck/summary.json")["designs"][0]["status"], "local_optimum");
+  ASSERT_EQ(here.run(stored_jobs.at("wreck") + " --resume --out wreck").status, 0);
+  const nlohmann::json summary = here.read_json("wreck/summary.json");
+  EXPECT_EQ(summary["designs"][0]["status"], "unsound");
+  EXPECT_EQ(summary["format_version"], 2) << "release 1.0 does not know that status";
+}
+
 TEST_F(FormatVersion1, ANewerVersionOfAnyFileIsRefusedByName) {
   const auto newer_json = [&](const std::string& file) {
-    return replaced(here.read(file), R"("format_version": 1)", R"("format_version": 2)");
+    return replaced(here.read(file), R"("format_version": 1)", R"("format_version": 3)");
   };
   for (const std::string file : {"run/summary.json", "run/model.json"})
-    expect_refused(file, newer_json(file), {"gallery run", "export run", resume}, {"version 2", "version 1"});
+    expect_refused(file, newer_json(file), {"gallery run", "export run", resume}, {"version 3", "version 1 to 2"});
 
   // The version is what is named, also where the file has something that this one does not know.
   expect_refused("bars.json", replaced(newer_json("bars.json"), "\"dimension\": 2", "\"dimension\": 4"),
-                 {"run bars.json"}, {"format_version", "not 2"});
+                 {"run bars.json"}, {"format_version", "not 3"});
   expect_refused("bracket.toml",
                  replaced(here.read("bracket.toml"), "format_version = 1", "format_version = 2") + "[heat]\n",
                  {"check bracket.toml", resume}, {"format_version", "not 2"});

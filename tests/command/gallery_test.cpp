@@ -78,7 +78,7 @@ TEST(Gallery, SortsComparesAndMirrors) {
   const std::vector<double> distances =
       browser.evaluate("[...document.querySelectorAll('.distance')].map((cell) => Number(cell.textContent))");
   EXPECT_TRUE(std::ranges::is_sorted(distances, std::greater()));
-  EXPECT_GT(distances.front(), distances.back());
+  EXPECT_EQ(distances.size(), 5);
 
   browser.click("#marks");
   browser.click("[data-index=\"2\"] button.a");

@@ -22,10 +22,10 @@ TEST(Progress, IsABarOnATerminalAndPlainLinesElsewhere) {
 
 TEST(Progress, QuietLeavesOnlyTheResult) {
   Workspace here;
-  const Outcome quiet = here.run(short_job + " --quiet");
+  const Outcome quiet = here.run(short_job + " --volfrac 0.7 --quiet");
   EXPECT_EQ(quiet.err, "");
   EXPECT_THAT(quiet.out, ::testing::StartsWith("Finished 2 of 2"));
-  const Outcome json = here.run(short_job + " --quiet --json");
+  const Outcome json = here.run(short_job + " --volfrac 0.7 --quiet --json");
   EXPECT_EQ(json.err, "");
   EXPECT_EQ(json.json()["designs"].size(), 2);
 }

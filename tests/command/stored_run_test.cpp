@@ -71,12 +71,12 @@ TEST(StoredRun, NamesTheFileThatIsMissingDamagedOrNewer) {
     here.write(file, whole);
   }
   const std::vector<std::array<std::string, 4>> edits{
-      {"run/summary.json", "\"format_version\": 1", "\"format_version\": 2", "version 2"},
+      {"run/summary.json", "\"format_version\": 1", "\"format_version\": 3", "version 3"},
       {"run/summary.json", "design_00.vti", "../run/design_00.vti", "not the name"},
       {"run/summary.json", "design_00.vti", "design_00.d/../design_00.vti", "not the name"},
       {"run/summary.json", "\"index\": 0", "\"index\": 0.5", "0.5"},
       {"run/summary.json", "\"command\"", "\"order\"", "'command'"},
-      {"run/model.json", "\"format_version\": 1", "\"format_version\": 2", "version 2"},
+      {"run/model.json", "\"format_version\": 1", "\"format_version\": 3", "version 3"},
       {"run/model.json", "[12,4,1]", "[2,4,1]", "unknown node"},
       {"run/model.json", "\"regions\": []", R"("regions": [["solid",5]])", "5 elements of 48"},
       {"run/history.csv", "\n0,0,1,", "\n0,0,x,", ":3:"}};

@@ -102,6 +102,31 @@ TEST(Chain, EveryGradientMatchesFiniteDifferences) {
   }
 }
 
+TEST(Chain, HasTheGradientOfHeldElementsAndOfSharperDistances) {
+  const Problem problem = with_regions(cantilever({9, 5}));
+  const Settings settings = default_settings(problem, 0.4);
+  const DesignSpace space(problem, settings);
+  Evaluator evaluator(problem, space, settings, 1);
+  const deflation::Problem posed = evaluator.problem({.beta = 3, .penal = 3, .compared_beta = 9});
+  const Vector x = random_vector(45, 5, 0.3, 0.7);
+  Vector gradient(x.size());
+  const double free = posed.objective(x, gradient);
+  evaluator.hold({.inside = {0, 9, 21, 22, 30}, .outside = {7, 12, 40, 41}});
+  EXPECT_GT(posed.objective(x, gradient), free + 1e-3);
+  EXPECT_LT(deflation::check_gradient(posed.objective, x, 1e-6).error, 1e-6);
+
+  const Snapshot known(x.size(), 0.25F);
+  const deflation::Map distances = evaluator.distances({known});
+  const auto distance = [&](std::span<const double> at, std::span<double> slope) {
+    posed.objective(at, slope);
+    std::ranges::fill(slope, 0.0);
+    const deflation::Linearization there = distances(at);
+    there.pull_back(Vector{1}, slope);
+    return there.values[0];
+  };
+  EXPECT_LT(deflation::check_gradient(distance, x, 1e-6).error, 1e-6);
+}
+
 TEST(Chain, KeepsRegionsExactly) {
   const Problem problem = with_regions(mbb({8, 4}));
   const Analysis analysis = evaluate_variables(problem, default_settings(problem, 0.5), Vector(32, 0.45));

@@ -11,14 +11,12 @@ struct Found {
   std::vector<Design> designs;
   SearchSummary summary;
   std::size_t analyses = 0;
-  int withdrawals = 0;
 };
 
 inline Found find_all(const Problem& problem, const Settings& settings, Observer observer = {}) {
   Found found;
   std::atomic<std::size_t> analyses = 0;
   observer.on_design = [&](const Design& design) {
-    found.withdrawals += design.index < std::ssize(found.designs) ? 1 : 0;
     found.designs.resize(design.index);
     found.designs.push_back(design);
   };

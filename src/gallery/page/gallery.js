@@ -9,6 +9,7 @@ const STATUSES = {
   local_optimum: ["local optimum", "Converged, and no other design holds it in place."],
   on_boundary: ["held off another design", "Converged, but it would move towards another design if it could."],
   not_converged: ["not converged", "Within all limits, but still changing when its steps ran out."],
+  unsound: ["unsound", "Within all limits, but not fit to be made. Its warnings say why."],
   infeasible: ["breaks a limit", "Over the volume limit, or too near an earlier design."],
 };
 
@@ -62,6 +63,8 @@ function showHeader() {
     run.best === null ? "" : `The best is design ${run.best}.`,
     OUTCOMES[run.outcome],
   ].join(" ");
+  byId("advice").hidden = run.advice.length === 0;
+  for (const text of run.advice) byId("advice").appendChild(document.createElement("li")).textContent = text;
   byId("command").textContent = run.command;
   byId("copy").addEventListener("click", async ({ target }) => {
     getSelection().selectAllChildren(byId("command"));
@@ -134,6 +137,8 @@ function makeCard(design) {
   part(".status", { textContent: status, title: meaning }).classList.add(design.status);
   part(".compliance", { textContent: complianceText(design) });
   part(".excess", { textContent: excessText(design) });
+  part(".part", { textContent: design.partCompliance?.toPrecision(4) }).parentElement.hidden = design.partCompliance === null;
+  part(".warnings", { textContent: design.warnings.join(" "), hidden: design.warnings.length === 0 });
   part(".volume", { textContent: percent(100 * design.volume) });
   part(".distance", { textContent: design.distance === null ? "none" : design.distance.toFixed(1) });
   part(".nearest", {

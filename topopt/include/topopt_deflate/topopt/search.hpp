@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "topopt_deflate/topopt/settings.hpp"
@@ -19,14 +20,26 @@ struct Analysis {
   double volume_fraction = 0;
 };
 
+/// What would be made of a design on a grid or a mesh: the elements of density 0.5 or more, solid, and nothing else.
+struct Part {
+  std::optional<double> compliance{};  ///< Nothing if the part is too loose to be analysed.
+  int loose_pieces = 0;                ///< Beyond those that the problem forces. Elements that share a node are joined.
+  int bare_loads = 0;                  ///< Loaded nodes that touch no material.
+  int idle_regions = 0;                ///< Solid regions that carry no load, and that the part does not reach.
+};
+
 enum class Status {
   local_optimum,  ///< Converged and feasible, with deflation strictly inactive, and it stays put when restarted.
   on_boundary,    ///< Converged and feasible, but held in place by deflation.
   not_converged,  ///< Feasible when the steps ran out.
   infeasible,     ///< Over the volume limit, or too near an earlier design.
+
+  /// Feasible, but not to be made: the part is much softer than the densities, falls into pieces or leaves a load on
+  /// nothing, or another attempt is over twice as stiff.
+  unsound,
 };
 
-/// One analysis on the way to a design.
+/// One analysis on the way to a design. If it was of a trial that was taken back, it repeats the one before.
 struct Step {
   int attempt = 0;  ///< Counted through the whole search.
   int stage = 0;
@@ -50,6 +63,9 @@ struct Design {
   std::optional<double> nearest_distance{};  ///< To the earlier designs and their mirror images.
   int blemishes = 0;                         ///< Pinholes, loose pieces and hairline members that it still has.
   Effort effort{};
+  std::optional<Part> part{};           ///< A truss has none.
+  std::vector<std::string> warnings{};  ///< Whole sentences on what is wrong with it.
+  double radius = 0;                    ///< The deflation radius that it and all designs before it keep.
 };
 
 /// What one stage of one attempt leaves behind. It depends on nothing but the problem and the settings. How many
@@ -65,6 +81,8 @@ struct StageResult {
   Analysis analysis{};
   Status status = Status::not_converged;  ///< After the last stage, leaving feasibility aside.
   int blemishes = 0;                      ///< Likewise.
+  std::optional<Part> part{};             ///< Likewise.
+  double radius_scale = 1;                ///< The factor by which the automatic radius has shrunk so far.
 };
 
 /// All of these are optional. An exception from one ends the search and passes through.
@@ -83,6 +101,14 @@ struct Observer {
   /// skips the stage, so a search resumes with the same bits; `iters` and the threads may differ. Vectors of the
   /// analysis may be left out where they are not wanted again: the design then comes without them.
   std::function<std::optional<StageResult>(int attempt, int stage)> recall{};
+
+  /// Gets a design again, without its fields and its effort, when a later attempt has changed its status and warnings.
+  std::function<void(const Design&)> on_revision{};
+
+  /// Is asked for designs 0, 1, ... before any work, until it gives none. They come from a search that this one cannot
+  /// repeat, such as that of an earlier release. They are judged and reported, but never tried again or withdrawn. The
+  /// attempts that their effort names are not run, and their stages are used where `recall` has them.
+  std::function<std::optional<Design>(int index)> inherit{};
 };
 
 enum class Ending {

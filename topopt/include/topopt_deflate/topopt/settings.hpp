@@ -55,6 +55,12 @@ struct Settings {
 
   /// The most designs that are worked on side by side. Each needs the memory of a solver.
   int designs_at_once = 1024;
+
+  /// The radius that `default_settings` chose. While `deflation.radius` equals it, the search may shrink the radius
+  /// where later designs would be much softer, and it calls a design unsound if another attempt is twice as stiff.
+  std::optional<double> automatic_radius{};
+
+  [[nodiscard]] bool radius_is_automatic() const { return automatic_radius == deflation.radius; }
 };
 
 /// Settings that suit the problem's kind and mesh.

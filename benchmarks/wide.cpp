@@ -1,0 +1,63 @@
+// Finds six designs for each of many generated problems, and audits them. Every change to the search is judged on this.
+//
+//   build/benchmarks/wide [FIRST LAST [FOLDER]]     seeds 0 to 39 by default; with FOLDER, also draws each set there
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "benchmarks/audit.hpp"
+#include "benchmarks/generated_problem.hpp"
+#include "benchmarks/sheet.hpp"
+#include "src/system/machine.hpp"
+
+namespace topopt_deflate::benchmarks {
+namespace {
+
+Audit run_seed(unsigned seed, const app::Path& folder) {
+  const auto [description, problem, volfrac] = generate_problem(seed);
+  topopt::Settings settings = default_settings(problem, volfrac);
+  settings.iters = 5;
+  settings.threads = app::usable_cores();
+  std::vector<topopt::Design> designs;
+  find_designs(problem, settings, {.on_design = [&](const topopt::Design& design) { designs.push_back(design); }});
+  if (!folder.empty()) draw_sheet(folder / fmt::format("{}.png", seed), problem, designs);
+
+  const Audit found = audit(problem, settings, designs);
+  const std::vector<std::string> faults = found.falsehoods().empty() ? found.shortfalls() : found.falsehoods();
+  fmt::print("{:>4}  {:<40}{:>7.2f}{:>7}{:>8}{:>8.3g}{:>8.3g}{:>7.3g}{:>9.2f}{:>10}  {}\n", seed, description, volfrac,
+             found.optima, found.unsound, found.over_bound, found.median, found.worst, found.closest_pair,
+             found.analyses, fmt::join(faults, ", "));
+  std::fflush(stdout);
+  return found;
+}
+
+}  // namespace
+}  // namespace topopt_deflate::benchmarks
+
+int main(int argc, char** argv) try {
+  using namespace topopt_deflate::benchmarks;
+  const auto first = static_cast<unsigned>(argc > 2 ? std::stoul(argv[1]) : 0);
+  const auto last = static_cast<unsigned>(argc > 2 ? std::stoul(argv[2]) : 39);
+  fmt::print("seed  {:<40} volume optima unsound   bound  median  worst  closest  analyses\n", "problem");
+  unsigned honest = 0;
+  unsigned good = 0;
+  Audit sum;
+  for (unsigned seed = first; seed <= last; ++seed) {
+    const Audit found = run_seed(seed, argc > 3 ? argv[3] : "");
+    honest += found.falsehoods().empty() ? 1 : 0;
+    good += found.falsehoods().empty() && found.shortfalls().empty() ? 1 : 0;
+    sum.designs += found.designs;
+    sum.optima += found.optima;
+    sum.unsound += found.unsound;
+    sum.analyses += found.analyses;
+  }
+  fmt::print(
+      "Of {} runs, {} are honest and {} good. Of their {} designs, {} are local optima and {} unsound. They took {} "
+      "analyses.\n",
+      last - first + 1, honest, good, sum.designs, sum.optima, sum.unsound, sum.analyses);
+  return honest == last - first + 1 ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "wide: %s\n", error.what());
+  return 2;
+}
