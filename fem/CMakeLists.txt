@@ -12,6 +12,7 @@ topopt_deflate_library(fem
   mesh/connectivity.cpp
   mesh/elements.cpp
   mesh/reference_element.cpp
+  solvers/blas_turn.cpp
   solvers/cholmod_solver.cpp
   solvers/solver.cpp
   solvers/frontal/dense_kernels.cpp

@@ -82,6 +82,7 @@ add_library(topopt_deflate_app STATIC
   report/progress.cpp
   report/time_plot.cpp
   report/view.cpp
+  system/cgroups.cpp
   system/files.cpp
   system/machine.cpp
   system/ranks.cpp
@@ -102,7 +103,7 @@ target_compile_options(topopt_deflate_app PRIVATE $<$<CONFIG:Release>:-O2>)  # n
 target_link_libraries(topopt_deflate_app PUBLIC topopt_deflate::topopt fmt::fmt nlohmann_json::nlohmann_json PkgConfig::cairo
                                          PRIVATE CLI11::CLI11 PNG::PNG ZLIB::ZLIB PkgConfig::clipper tomlplusplus::tomlplusplus topopt_deflate_vtk)
 
-add_executable(topopt-deflate main.cpp)
+add_executable(topopt-deflate main.cpp system/preinit.cpp)
 topopt_deflate_configure(topopt-deflate)
 target_link_libraries(topopt-deflate PRIVATE topopt_deflate_app)
 set_target_properties(topopt-deflate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -63,6 +63,7 @@ topopt_deflate_test(command LIBRARIES topopt_deflate_app PNG::PNG SOURCES
   command/fixtures_test.cpp
   command/gallery_test.cpp
   command/inp_test.cpp
+  command/machine_test.cpp
   command/mesh_run_test.cpp
   command/paper_test.cpp
   command/problem_file_test.cpp

@@ -3,6 +3,8 @@
 #include <cblas.h>
 #include <omp.h>
 
+#include "fem/solvers/blas_turn.hpp"
+
 namespace topopt_deflate::fem {
 
 /// Keeps CHOLMOD and OpenBLAS on the calling thread. Their own threads slow the small supernodes of these matrices
@@ -22,6 +24,7 @@ class OneThread {
   OneThread& operator=(const OneThread&) = delete;
 
  private:
+  BlasTurn turn_;
   int levels_ = omp_get_max_active_levels();
   int threads_ = omp_get_max_threads();
 };

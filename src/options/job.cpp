@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "fem/solvers/blas_turn.hpp"
 #include "src/errors.hpp"
 #include "src/input/source.hpp"
 #include "src/input/stored_run.hpp"
 #include "src/output/model_json.hpp"
+#include "src/report/console.hpp"
 #include "src/system/machine.hpp"
 #include "topopt/portion.hpp"
 
@@ -58,6 +60,52 @@ void require_room(const Job& job, const Request& request) {
   if (solid < job.config.settings.volfrac) return;
   refuse(request.at("volfrac"),
          fmt::format("the solid regions alone fill {:.3g} of the volume, which leaves nothing to design", solid));
+}
+
+/// A filter that reaches over the whole part averages any design to a uniform grey.
+void check_filter_radius(const Job& job, const Request& request) {
+  if (!request.contains("rmin") || job.config.settings.min_member) return;
+  const auto [low, high] = bounding_box(job.problem.model);
+  fem::Point sides{high[0] - low[0], high[1] - low[1], high[2] - low[2]};
+  std::ranges::sort(sides);
+  const double rmin = job.config.settings.rmin;
+  const Given& given = request.at("rmin");
+  if (rmin > sides[2]) {
+    refuse(given,
+           fmt::format("the filter radius is larger than the part, which is {:g} long, so every design would be a "
+                       "uniform grey. It is a length in the model's unit",
+                       sides[2]));
+  }
+  if (rmin > sides[1]) {
+    print_warning(fmt::format(
+        "{} {}: the filter radius is larger than the part is wide ({:g}), so the designs will be mostly grey",
+        given.origin, given.text, sides[1]));
+  }
+}
+
+void warn_of_idle_retries(const Job& job, const Request& request) {
+  const topopt::Settings& settings = job.config.settings;
+  const auto retries = request.find("retries");
+  if (!settings.max_steps || settings.retries == 0 || retries == request.end()) return;
+  print_warning(fmt::format("{} {} has no effect, since {} gives each design one attempt", retries->second.origin,
+                            retries->second.text, request.at("max-steps").origin));
+}
+
+/// Under `ulimit -v`, the threads' stacks and OpenBLAS's buffer count, though they are mostly never touched. Lowers the
+/// threads to those that fit beside the `bytes` of the job.
+void fit_address_space(Job& job, double bytes) {
+  constexpr double for_pictures = 24e6;
+  topopt::Settings& settings = job.config.settings;
+  const double needed =
+      bytes + for_pictures + (settings.solver == fem::SolverKind::cholmod ? fem::blas_buffer_bytes : 0);
+  const double spare = spare_address_space();
+  if (needed > spare) {
+    throw InputError(
+        fmt::format("{} would need about {} of memory, and the limit on this process (ulimit -v or -d) leaves {}",
+                    job.name, format_bytes(needed), format_bytes(spare)));
+  }
+  settings.threads =
+      static_cast<int>(std::min<double>(settings.threads, 1 + (spare - needed) / (bytes + 2 * stack_bytes())));
 }
 
 /// The two options exclude each other, but one as a flag overrides the other in a file.
@@ -159,6 +207,9 @@ Job make_job(const std::string& name_or_file, const Request& flags, Purpose purp
     resolve_solver(job, request);
     resolve_min_member(job, request);
     validate(job.problem, settings);
+    if (purpose == Purpose::search) check_filter_radius(job, request);
+    warn_of_idle_retries(job, request);
+    on_each(cluster, [&] { fit_address_space(job, bytes); });
     return job;
   } catch (const std::invalid_argument& error) {
     throw InputError(fmt::format("{}: {}", name_or_file, error.what()));

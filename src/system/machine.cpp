@@ -1,35 +1,55 @@
 #include "src/system/machine.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <fstream>
+#include <utility>
+
+#include "src/system/cgroups.hpp"
 
 namespace topopt_deflate::app {
 
 int usable_cores() {
   cpu_set_t allowed;
-  int cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)
-                                                                  : static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
-  double quota = 0;
-  double period = 0;
-  if (std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period) {
-    cores = std::min(cores, static_cast<int>(std::ceil(quota / period)));
+  const int cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                        ? CPU_COUNT(&allowed)
+                        : static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+  return static_cast<int>(std::max(1.0, std::min<double>(cores, std::ceil(read_group_limits().cores))));
+}
+
+double spare_address_space() {
+  // The first figure counts all pages that are mapped, and the sixth those of data.
+  std::array<double, 6> pages{};
+  std::ifstream usage("/proc/self/statm");
+  for (double& count : pages) usage >> count;
+  double bytes = HUGE_VAL;
+  for (const auto& [resource, used] : {std::pair{RLIMIT_AS, pages[0]}, {RLIMIT_DATA, pages[5]}}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - used * static_cast<double>(sysconf(_SC_PAGESIZE)));
   }
-  return std::max(cores, 1);
+  return std::max(bytes, 0.0);
 }
 
 double usable_memory() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
-  }
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  return bytes;
+  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return std::min({installed, read_group_limits().bytes, spare_address_space()});
+}
+
+double stack_bytes() {
+  rlimit limit{};
+  return getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? static_cast<double>(limit.rlim_cur)
+                                                                                 : 8e6;
+}
+
+void save_address_space() {
+  if (std::isfinite(spare_address_space())) mallopt(M_ARENA_MAX, 1);
 }
 
 std::string processor_name() {
