@@ -10,8 +10,23 @@ namespace {
 /// As NumPy writes a header. "#DIV/0!" is a value.
 bool is_comment(std::string_view line) { return line.starts_with("# "); }
 
+/// The lines that hold only numbers, since the punctuation of a title says nothing about the table.
+std::string lines_of_numbers(std::string_view text) {
+  std::string kept;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
+    if (line.find_first_not_of("0123456789.eE+-,;|\" \t\n") == std::string_view::npos &&
+        line.find_first_of("0123456789") != std::string_view::npos)
+      kept += line;
+    text.remove_prefix(line.size());
+  }
+  return kept;
+}
+
 char detect_separator(std::string_view text) {
   while (is_comment(text)) text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+  const std::string numbers = lines_of_numbers(text);
+  if (!numbers.empty()) text = numbers;
   std::string unquoted;
   bool quoted = false;
   for (const char letter : text) {
@@ -28,19 +43,15 @@ char detect_separator(std::string_view text) {
 }
 
 std::vector<std::string> split_line(std::string_view line, char separator) {
-  constexpr std::string_view no_break_space = "\xC2\xA0";
   std::vector<std::string> cells(1);
   bool quoted = false;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    if (line[i] == '"') {
+  for (const char letter : line) {
+    if (letter == '"') {
       quoted = !quoted;
-    } else if (line[i] == separator && !quoted) {
+    } else if (letter == separator && !quoted) {
       if (separator != ' ' || !cells.back().empty()) cells.emplace_back();
-    } else if (line.substr(i).starts_with(no_break_space)) {
-      cells.back() += ' ';
-      ++i;
     } else {
-      cells.back() += line[i];
+      cells.back() += letter;
     }
   }
   for (std::string& cell : cells) cell = std::string(trim(cell));

@@ -9,6 +9,7 @@
 #include "src/input/text_file.hpp"
 #include "src/input/vtk_reader.hpp"
 #include "src/input/words.hpp"
+#include "src/report/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -17,11 +18,42 @@ constexpr std::size_t bytes_for_a_value = 160;  // a long number in UTF-32, and 
 
 bool in_range(double value) { return value >= 0 && value <= 1; }
 
+std::optional<double> cell_value(std::string cell) {
+  std::replace(cell.begin(), cell.end(), ',', '.');  // in [0, 1] a comma cannot mark thousands
+  return parse_number(cell);
+}
+
+/// Words, or the columns' numbers as pandas writes them. A row of values with a bad one among them is no title.
+bool is_title(const CsvRow& row, std::size_t columns) {
+  const std::size_t numbers =
+      std::ranges::count_if(row.cells, [](const std::string& cell) { return cell_value(cell).has_value(); });
+  if (numbers < row.cells.size()) return row.cells.size() != columns || 2 * numbers <= columns;
+  const double first = cell_value(row.cells[0]).value_or(0);
+  for (std::size_t k = 0; k < numbers; ++k) {
+    if (cell_value(row.cells[k]) != first + static_cast<double>(k)) return false;
+  }
+  return numbers == columns && columns > 2 && (first == 0 || first == 1);
+}
+
+/// Only rows that the table has too many can be titles, so a damaged first row is never taken for one.
+void drop_titles(std::vector<CsvRow>& rows, std::size_t needed, std::size_t columns, const Path& file) {
+  std::size_t titles = 0;
+  while (rows.size() - titles > needed && is_title(rows[titles], columns)) ++titles;
+  if (titles == 0) return;
+  print_note(fmt::format("{}: the values start in row {}, and the rows above it are taken as titles.", file.string(),
+                         rows[titles].number));
+  rows.erase(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(titles));
+}
+
 std::vector<double> from_csv(const Path& file, const fem::Model& model) {
   const std::size_t count = model.element_count();
-  const std::vector<CsvRow> rows = split_csv(read_text(file, 1 + count * bytes_for_a_value / 1'000'000));
+  std::vector<CsvRow> rows = split_csv(plain_spaces(read_text(file, 1 + count * bytes_for_a_value / 1'000'000)));
   const auto* const grid = std::get_if<fem::Grid>(&model.geometry);
-  const std::size_t columns = grid != nullptr ? grid->cells[0] : rows.size() == 1 ? count : 1;
+  const bool one_row =
+      !rows.empty() && (rows.size() == 1 || rows.back().cells.size() > 1) &&
+      std::all_of(rows.begin(), rows.end() - 1, [&](const CsvRow& row) { return is_title(row, count); });
+  const std::size_t columns = grid != nullptr ? grid->cells[0] : one_row ? count : 1;
+  drop_titles(rows, count / columns, columns, file);
   const std::string shape = fmt::format("the model needs {} rows of {} values", count / columns, columns);
   const auto refuse = [&](std::size_t row, std::size_t column, const std::string& cause) {
     return InputError(fmt::format("{}: row {}, column {}: {}", file.string(), row, column, cause));
@@ -32,12 +64,12 @@ std::vector<double> from_csv(const Path& file, const fem::Model& model) {
     if (values.size() == count)
       throw refuse(row.number, 1, fmt::format("the file has {} rows, but {}", rows.size(), shape));
     for (std::size_t column = 0; column < std::min(row.cells.size(), columns); ++column) {
-      std::string number = row.cells[column];
-      std::replace(number.begin(), number.end(), ',', '.');  // in [0, 1] a comma cannot mark thousands
-      const std::optional<double> value = parse_number(number);
+      const std::optional<double> value = cell_value(row.cells[column]);
       if (!value || !in_range(*value)) {
+        const bool like_title = values.empty() && is_title(row, columns);
         throw refuse(row.number, column + 1,
-                     fmt::format("'{}' is not a number from 0 to 1", row.cells[column].substr(0, 40)));
+                     fmt::format("'{}' is not a number from 0 to 1{}", row.cells[column].substr(0, 40),
+                                 like_title ? ". If this row is a title, too few follow it: " + shape : ""));
       }
       values.push_back(*value);
     }

@@ -60,6 +60,18 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+struct OddSpace {
+  std::string_view bytes;
+  std::string_view plain;
+};
+
+constexpr std::array<OddSpace, 20> odd_spaces{{
+    {"\u00A0", " "}, {"\u2000", " "}, {"\u2001", " "}, {"\u2002", " "}, {"\u2003", " "},
+    {"\u2004", " "}, {"\u2005", " "}, {"\u2006", " "}, {"\u2007", " "}, {"\u2008", " "},
+    {"\u2009", " "}, {"\u200A", " "}, {"\u202F", " "}, {"\u205F", " "}, {"\u3000", " "},
+    {"\u200B", ""},  {"\u200C", ""},  {"\u200D", ""},  {"\u2060", ""},  {"\uFEFF", ""},
+}};
+
 }  // namespace
 
 std::string read_bytes(const Path& path, std::size_t max_megabytes) {
@@ -98,6 +110,33 @@ std::string decode_text(std::string bytes, const Path& path) {
   if (text->ends_with('\x1A')) text->pop_back();  // the end-of-file mark of DOS
   unify_line_ends(*text);
   return *std::move(text);
+}
+
+std::string plain_spaces(std::string_view text, std::string_view quotes) {
+  std::string result;
+  result.reserve(text.size());
+  char quote = '\0';
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    if (quote == '\0' && static_cast<unsigned char>(letter) > 127) {
+      const auto odd = std::ranges::find_if(
+          odd_spaces, [&](const OddSpace& space) { return text.substr(i).starts_with(space.bytes); });
+      if (odd != odd_spaces.end()) {
+        result += odd->plain;
+        i += odd->bytes.size() - 1;
+        continue;
+      }
+    }
+    result += letter;
+    if (quote == '"' && letter == '\\' && i + 1 < text.size()) {
+      result += text[++i];
+    } else if (letter == quote || letter == '\n') {
+      quote = '\0';
+    } else if (quote == '\0' && quotes.find(letter) != std::string_view::npos) {
+      quote = letter;
+    }
+  }
+  return result;
 }
 
 std::string extension_of(const Path& path) { return lowercase(path.extension().string()); }

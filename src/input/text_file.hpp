@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "src/system/files.hpp"
 
@@ -16,6 +17,10 @@ std::string decode_text(std::string bytes, const Path& path);
 inline std::string read_text(const Path& path, std::size_t max_megabytes) {
   return decode_text(read_bytes(path, max_megabytes), path);
 }
+
+/// With a plain space for each no-break or other typographic one, and without characters of no width. Text that is
+/// pasted from a page or a mail has them. What stands between two of `quotes` on one line is left as it is.
+std::string plain_spaces(std::string_view text, std::string_view quotes = "");
 
 /// In lower case, with the dot.
 std::string extension_of(const Path& path);

@@ -65,6 +65,7 @@ class Value {
 
   [[nodiscard]] std::string tag() const {
     if (!json_.is_primitive()) expected("a tag");
+    if (json_.is_number_float()) return fmt::format("{}", json_.get<double>());  // 1.0 is the tag 1
     return json_.is_string() ? json_.get<std::string>() : json_.dump();
   }
 
@@ -107,7 +108,7 @@ Json parse_document(const Path& file) {
     return true;
   };
   try {
-    const std::string text = read_text(file, max_truss_megabytes);
+    const std::string text = plain_spaces(read_text(file, max_truss_megabytes), "\"");
     // With a callback the library searches a list after each object in it, so keep none on the first pass.
     const auto watch_and_drop = [&](int depth, Json::parse_event_t event, const Json& parsed) {
       return watch(depth, event, parsed) && event != Json::parse_event_t::object_end;
@@ -120,20 +121,60 @@ Json parse_document(const Path& file) {
   }
 }
 
-/// A modulus or an area for each tag. An entry without tags is for all other bars.
+/// A tag without what people vary by mistake: letter case and width, spaces or dashes between words, and punctuation
+/// around them.
+std::string loose_spelling(const std::string& tag) {
+  const std::string text = plain_spaces(tag);
+  std::string narrow;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const auto byte = [&](std::size_t k) { return k < text.size() ? static_cast<unsigned char>(text[k]) : 0; };
+    // U+FF01 to U+FF5E are the wide forms of ASCII.
+    const int ascii = byte(i) == 0xEF ? (byte(i + 1) - 0xBC) * 64 + byte(i + 2) - 0x80 + ' ' : 0;
+    const bool wide = ascii > ' ' && ascii <= '~';
+    narrow += wide ? static_cast<char>(ascii) : text[i];
+    i += wide ? 2 : 0;
+  }
+  constexpr std::string_view punctuation = " \t\r\n.,;:!?\"";
+  narrow.erase(narrow.find_last_not_of(punctuation) + 1);
+  narrow.erase(0, narrow.find_first_not_of(" \t\r\n\""));
+  narrow = lowercase(narrow);
+  std::string loose;
+  for (std::size_t i = 0; i < narrow.size(); ++i) {
+    // Between digits a dash tells "1-12" from "11-2".
+    const auto is_letter = [&](std::size_t k) { return narrow[k] >= 'a' && narrow[k] <= 'z'; };
+    const bool joins_words = i > 0 && i + 1 < narrow.size() && is_letter(i - 1) &&
+                             std::string_view(" _-").find(narrow[i]) != std::string_view::npos;
+    if (!joins_words) loose += narrow[i];
+  }
+  return loose;
+}
+
+std::string tag_of(const Value& bar) {
+  if (bar.has("elem_tag")) return bar.at("elem_tag").tag();
+  for (const auto& entry : bar.json().items()) {
+    const std::string key = loose_spelling(entry.key());
+    if ((key == "elemtag" || key == "elemtags") && !entry.value().empty())
+      bar.refuse(fmt::format(R"(the key "{}" must be spelt "elem_tag")", entry.key()));
+  }
+  return "";
+}
+
+/// A modulus or an area for each tag. An entry without tags, or with the tag null, is for all other bars.
 class ByTag {
  public:
   ByTag(const Value& list, const std::string& key, std::string noun) : noun_(std::move(noun)) {
     for (const Value& entry : list.items()) {
       const double value = entry.at(key).positive();
-      const std::vector<Value> tags = entry.at("elem_tags").items();
-      if (tags.empty()) {
+      const bool null_list = entry.json().contains("elem_tags") && !entry.has("elem_tags");
+      const std::vector<Value> tags = null_list ? std::vector<Value>() : entry.at("elem_tags").items();
+      if (tags.empty() || std::ranges::any_of(tags, [](const Value& tag) { return tag.json().is_null(); })) {
         if (others_.value_or(value) != value) entry.refuse(fmt::format("this is a second {} without tags", noun_));
         others_ = value;
       }
       for (const Value& tag : tags) {
+        if (tag.json().is_null()) continue;
         unused_.try_emplace(tag.tag(), tag);
-        spellings_[lowercase(trim(tag.tag()))] = tag.tag();
+        spellings_[loose_spelling(tag.tag())] = tag.tag();
         if (values_.try_emplace(tag.tag(), value).first->second != value)
           tag.refuse(fmt::format("the tag \"{}\" has a {} already", tag.tag(), noun_));
       }
@@ -141,13 +182,17 @@ class ByTag {
   }
 
   double of(const Value& bar) {
-    const std::string tag = bar.has("elem_tag") ? bar.at("elem_tag").tag() : "";
+    const std::string tag = tag_of(bar);
     unused_.erase(tag);
     if (const auto found = values_.find(tag); found != values_.end()) return found->second;
-    if (const auto near = spellings_.find(lowercase(trim(tag))); near != spellings_.end())
+    if (const auto near = spellings_.find(loose_spelling(tag)); near != spellings_.end())
       bar.refuse(fmt::format(R"(is the tag "{}" the "{}" of a {}? Spell them alike)", tag, near->second, noun_));
     if (!others_) bar.refuse(fmt::format("no {} has the tag \"{}\"", noun_, tag));
     return *others_;
+  }
+
+  void add_tags_to(std::set<std::string>& tags) const {
+    for (const auto& entry : values_) tags.insert(entry.first);
   }
 
   /// Where a tag is misspelt, its bars get the entry without tags.
@@ -162,6 +207,25 @@ class ByTag {
   std::map<std::string, Value> unused_;
   std::optional<double> others_;
 };
+
+/// Where no entry lists any tag, the bars' tags are mere labels.
+void warn_of_unlisted_tags(const Value& bars, const std::set<std::string>& listed) {
+  constexpr std::size_t most_warnings = 10;
+  if (listed.empty()) return;
+  const std::vector<std::string> known(listed.begin(), listed.end());
+  std::set<std::string> unlisted;
+  for (const Value& bar : bars.items()) {
+    const std::string tag = tag_of(bar);
+    if (tag.empty() || listed.contains(tag) || !unlisted.insert(tag).second || unlisted.size() > most_warnings)
+      continue;
+    bar.warn(
+        fmt::format(R"(no material or cross-section lists the tag "{}", so its bars take the entries without tags; )"
+                    R"(the nearest listed one is "{}")",
+                    tag, nearest_word(tag, known)));
+  }
+  if (unlisted.size() > most_warnings)
+    bars.warn(fmt::format("{} more tags are not listed", unlisted.size() - most_warnings));
+}
 
 fem::Truss read_bars(const Value& root) {
   const double dimension = root.at("dimension").number();
@@ -187,6 +251,10 @@ fem::Truss read_bars(const Value& root) {
   if (truss.bars.empty()) root.at("elements").refuse("the list is empty");
   root.require_equal("node_num", truss.nodes.size(), "the length of \"nodes\"");
   root.require_equal("element_num", truss.bars.size(), "the length of \"elements\"");
+  std::set<std::string> listed;
+  moduli.add_tags_to(listed);
+  areas.add_tags_to(listed);
+  warn_of_unlisted_tags(root.at("elements"), listed);
   moduli.warn_of_unused_tags();
   areas.warn_of_unused_tags();
   return truss;

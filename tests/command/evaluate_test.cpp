@@ -54,6 +54,35 @@ TEST(Evaluate, ReadsACsvHoweverItWasSaved) {
   }
 }
 
+TEST(Evaluate, SkipsTitleRowsButNoValues) {
+  Workspace here;
+  here.write("clean.csv", clean_csv);
+  const std::string expected = here.run(tiny + "clean.csv").out;
+  for (const std::string title :
+       {"Bracket; 3\" wide | draft\n\n", "Design,,\nSaved,2024-05-01,\n,,\nx1,x2,x3\n", "volfrac,0.4\n", "0,1,2\n"}) {
+    here.write("titled.csv", title + clean_csv);
+    const Outcome outcome = here.run(tiny + "titled.csv");
+    EXPECT_EQ(outcome.out, expected) << title << outcome.err;
+    EXPECT_THAT(outcome.err, ::testing::HasSubstr("titles"));
+  }
+  here.write("titled.csv", "Bracket, second try\n1 0.75 0.25\n0.5 1 1\n");
+  EXPECT_EQ(here.run(tiny + "titled.csv").out, expected);
+  for (const auto& [content, place] : {std::pair{"Title\n1,1,1\n", "too few follow"},
+                                       {"1,n/a,1\n1,1,1\n1,1,1\n", "row 1, column 2"},
+                                       {"Title\n1,1,1\n1,1,1\n1,1,1\n", "row 4, column 1"},
+                                       {"1,1,1\nTitle\n1,1,1\n", "row 2, column 1"}}) {
+    here.write("bad.csv", content);
+    expect_refusal(here.run(tiny + "bad.csv"), {"bad.csv", place});
+  }
+
+  const std::string truss = "evaluate truss --nelx 2 --nely 2 --json ";
+  const int bars = here.run("check truss --nelx 2 --nely 2 --json").json()["elements"];
+  for (const std::string value : {"0.5\n", "0.5,"}) {
+    here.write("bars.csv", "Areas, as a share\n" + replaced(std::string(bars, 'v'), "v", value));
+    EXPECT_EQ(here.run(truss + "--design bars.csv").out, here.run(truss + "--density 0.5").out);
+  }
+}
+
 TEST(Evaluate, RefusesABadCsvWithRowAndColumn) {
   Workspace here;
   for (const auto& [content, place] : {std::pair{"1,1,1\n\n1,1.5,1\n", "row 3, column 2"},

@@ -62,7 +62,7 @@ struct TomlValue::Node {
 };
 
 TomlValue TomlValue::read(const Path& file) {
-  const std::string text = read_text(file, max_megabytes);
+  const std::string text = plain_spaces(read_text(file, max_megabytes), "\"'");
   limit_nesting(text, file);
   try {
     const auto document = std::make_shared<const toml::table>(toml::parse(text));
