@@ -35,9 +35,12 @@ add_library(topopt_deflate_app STATIC
   geometry/isosurface.cpp
   geometry/mesh_surface.cpp
   geometry/shapes.cpp
+  geometry/shells.cpp
   geometry/simplices.cpp
+  geometry/solid.cpp
   geometry/struts.cpp
   geometry/surface.cpp
+  geometry/welding.cpp
   input/builtin_source.cpp
   input/csv.cpp
   input/design_file.cpp
@@ -58,6 +61,7 @@ add_library(topopt_deflate_app STATIC
   input/inp/names.cpp
   input/inp/steps.cpp
   input/problem_file/build_problem.cpp
+  input/problem_file/cell_fit.cpp
   input/problem_file/description.cpp
   input/problem_file/toml_value.cpp
   options/job.cpp

@@ -70,8 +70,10 @@ topopt_deflate_test(command LIBRARIES topopt_deflate_app PNG::PNG SOURCES
   command/progress_test.cpp
   command/resume_test.cpp
   command/run_folder_test.cpp
+  command/stl_shells_test.cpp
   command/stl_test.cpp
   command/stored_run_test.cpp
+  command/truss_tags_test.cpp
   command/usage_test.cpp)
 add_dependencies(command_test topopt-deflate)
 

@@ -38,50 +38,20 @@ std::vector<bool> select(const auto& shape, const Lattice& lattice) {
   return inside;
 }
 
-/// Casts a ray along each row of the lattice. For each point, returns the signed count of the triangles between it and
-/// the point before.
-std::vector<int> crossings(const Surface& surface, const Lattice& lattice) {
-  std::vector<int> counts(lattice.size());
-  const auto first_from = [&](int axis, double coordinate) {
-    return static_cast<int>(std::clamp<double>(std::ceil((coordinate - lattice.first[axis]) / lattice.spacing[axis]), 0,
-                                               lattice.counts[axis]));
-  };
-  for (const auto& triangle : surface.triangles) {
-    const std::array<Point, 3> corners{surface.vertices[triangle[0]], surface.vertices[triangle[1]],
-                                       surface.vertices[triangle[2]]};
-    const fem::Box box = fem::bounding_box(corners);
-    for (int k = first_from(2, box.low[2]); k < first_from(2, box.high[2]); ++k) {
-      for (int j = first_from(1, box.low[1]); j < first_from(1, box.high[1]); ++j) {
-        const Point ray = lattice.first + Point{0, j * lattice.spacing[1], k * lattice.spacing[2]};
-        Point weights{};  // barycentric, seen along x
-        for (int c = 0; c < 3; ++c) weights[c] = cross(corners[(c + 1) % 3] - ray, corners[(c + 2) % 3] - ray)[0];
-        const auto [least, most] = std::ranges::minmax(weights);
-        if (least <= 0 && most >= 0) continue;
-        const double x =
-            dot(weights, {corners[0][0], corners[1][0], corners[2][0]}) / (weights[0] + weights[1] + weights[2]);
-        if (const int i = first_from(0, x); i < lattice.counts[0])
-          counts[lattice.index({i, j, k})] += least > 0 ? 1 : -1;
-      }
-    }
-  }
-  return counts;
-}
-
-std::vector<bool> select(const std::shared_ptr<const Surface>& surface, Lattice lattice) {
-  // Where triangles agree on their outside, bodies that overlap count as their union.
-  const bool oriented = edge_census(*surface).oriented;
-  if (lattice.dimension == 2) lattice.first[2] = (surface->bounds().low[2] + surface->bounds().high[2]) / 2;
+std::vector<bool> select(const std::shared_ptr<const Solid>& solid, Lattice lattice) {
+  if (lattice.dimension == 2) lattice.first[2] = (solid->bounds().low[2] + solid->bounds().high[2]) / 2;
   std::vector<bool> inside(lattice.size());
   // Nudging the points every way catches those on the surface, and the odd amounts keep rays off edges.
   const Point nudge = least_slack(lattice) * Point{0.9137, 0.7351, 0.5779};
   for (int way = 0; way < 8; ++way) {
-    Lattice nudged = lattice;
-    for (int axis = 0; axis < 3; ++axis) nudged.first[axis] += (way >> axis & 1) != 0 ? nudge[axis] : -nudge[axis];
-    const std::vector<int> counts = crossings(*surface, nudged);
-    int winding = 0;
-    for (std::size_t index = 0; index < counts.size(); ++index) {
-      winding = (index % lattice.counts[0] == 0 ? 0 : winding) + counts[index];
-      if ((oriented ? winding : winding % 2) != 0) inside[index] = true;
+    Rays rays{lattice.counts, lattice.first, lattice.spacing};
+    for (int axis = 0; axis < 3; ++axis) rays.first[axis] += (way >> axis & 1) != 0 ? nudge[axis] : -nudge[axis];
+    const auto first_from = [&](double x) {
+      return static_cast<int>(std::clamp<double>(std::ceil((x - rays.first[0]) / rays.spacing[0]), 0, rays.counts[0]));
+    };
+    for (const Span& span : spans_in(*solid, rays)) {
+      const auto row = inside.begin() + static_cast<std::ptrdiff_t>(span.ray * lattice.counts[0]);
+      std::fill(row + first_from(span.from), row + first_from(span.to), true);
     }
   }
   return inside;

@@ -4,7 +4,7 @@
 #include <variant>
 #include <vector>
 
-#include "src/geometry/surface.hpp"
+#include "src/geometry/solid.hpp"
 
 namespace topopt_deflate::app {
 
@@ -19,8 +19,8 @@ struct Cylinder {
   double radius;
 };
 
-/// A surface must be closed. On a 2D lattice it stands for its section halfway up z.
-using Shape = std::variant<fem::Box, Ball, Cylinder, std::shared_ptr<const Surface>>;
+/// On a 2D lattice a solid stands for its section halfway up z.
+using Shape = std::variant<fem::Box, Ball, Cylinder, std::shared_ptr<const Solid>>;
 
 /// A box of evenly spaced points, x fastest.
 struct Lattice {

@@ -12,8 +12,11 @@
 #include <utility>
 
 #include "src/errors.hpp"
+#include "src/geometry/shells.hpp"
+#include "src/geometry/welding.hpp"
 #include "src/input/text_file.hpp"
 #include "src/input/words.hpp"
+#include "src/report/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -22,13 +25,34 @@ constexpr std::size_t max_stl_megabytes = 1000;
 constexpr std::size_t header_bytes = 84;
 constexpr std::size_t facet_bytes = 50;
 
-/// The corners of a binary file; nothing if its length is not that of its count. The header is no guide, as many
-/// binary files start with "solid" too.
-std::optional<std::vector<Point>> binary_corners(const std::string& bytes) {
-  std::uint32_t count = 0;
-  if (bytes.size() >= header_bytes) std::memcpy(&count, bytes.data() + header_bytes - sizeof count, sizeof count);
-  const std::size_t length = header_bytes + facet_bytes * count;
-  if (count == 0 || bytes.size() < length || bytes.size() >= length + facet_bytes) return std::nullopt;
+/// In any encoding. The header is no guide, as many binary files start with "solid" too.
+bool has_text_facets(std::string_view bytes) {
+  std::string start = lowercase(bytes.substr(header_bytes, 4096));
+  std::erase(start, '\0');
+  return start.find("vertex") != std::string::npos;
+}
+
+/// Filler up to the end of a block, or a closing line of text.
+bool is_padding(std::string_view tail) {
+  if (tail.size() < facet_bytes) return true;
+  const std::string_view filled = tail.substr(0, tail.find_last_not_of(tail.back()) + 1);
+  return std::ranges::all_of(filled, [](unsigned char byte) { return byte >= '\t' && byte <= '~'; });
+}
+
+/// The corners of a binary file; nothing if it is text, or its length does not fit its count.
+std::optional<std::vector<Point>> binary_corners(std::string_view bytes, const Path& file) {
+  if (bytes.size() < header_bytes + facet_bytes || has_text_facets(bytes)) return std::nullopt;
+  std::uint32_t stated = 0;
+  std::memcpy(&stated, bytes.data() + header_bytes - sizeof stated, sizeof stated);
+  std::size_t count = stated;
+  if (bytes.size() < header_bytes + facet_bytes * count) return std::nullopt;
+  if (!is_padding(bytes.substr(header_bytes + facet_bytes * count))) {
+    // A program that writes to a pipe cannot go back to fill in the count.
+    if ((bytes.size() - header_bytes) % facet_bytes != 0) return std::nullopt;
+    count = (bytes.size() - header_bytes) / facet_bytes;
+    print_warning(fmt::format("{}: the header counts {} facets, but the file has room for {}, and all are read",
+                              file.string(), stated, count));
+  }
   std::vector<Point> corners;
   for (std::size_t facet = 0; facet < count; ++facet) {
     std::array<float, 12> numbers{};  // the normal, then the corners
@@ -38,18 +62,33 @@ std::optional<std::vector<Point>> binary_corners(const std::string& bytes) {
   return corners;
 }
 
+/// Drops the zero bytes after a text, but not those of its last character in UTF-16 or UTF-32.
+void drop_final_zeros(std::string& bytes) {
+  if (bytes.size() < 8) return;
+  const auto zeros = std::count(bytes.begin() + 4, bytes.begin() + 8, '\0');  // past any byte-order mark
+  const std::size_t width = zeros == 3 ? 4 : zeros == 2 ? 2 : 1;
+  const std::size_t length = bytes.find_last_not_of('\0') + 1;
+  bytes.resize(std::min(bytes.size(), (length + width - 1) / width * width));
+}
+
 std::vector<Point> text_corners(const std::string& text, const Path& file) {
   std::vector<Point> corners;
-  std::istringstream lines(lowercase(text));
+  std::istringstream lines(lowercase(plain_spaces(text)));
   std::size_t facet_start = 0;
   std::size_t number = 1;
   const auto refuse = [&](const char* cause) {
     return InputError(fmt::format("{}:{}: {}", file.string(), number, cause));
   };
+  bool after_vertex = false;
   for (std::string line; std::getline(lines, line); ++number) {
     std::replace(line.begin(), line.end(), ',', '.');  // some programs write the locale's decimal comma
     std::istringstream words(line);
-    for (std::string word; words >> word && word != "solid" && word != "endsolid";) {
+    bool in_name = false;  // it runs to the end of the line, or to the first facet of a file on one line
+    for (std::string word, last; words >> word; last = word) {
+      if (word == "solid" || word == "endsolid") in_name = true;
+      if ((last == "facet" && word == "normal") || (last == "outer" && word == "loop")) in_name = false;
+      if (std::exchange(after_vertex, false) && parse_number(word)) throw refuse("a vertex has over three numbers");
+      if (in_name) continue;
       if (word == "endfacet" && corners.size() != std::exchange(facet_start, corners.size()) + 3)
         throw refuse("a facet needs three vertices");
       if (word != "vertex") continue;
@@ -58,35 +97,50 @@ std::vector<Point> text_corners(const std::string& text, const Path& file) {
         if (!value) throw refuse("a vertex needs three finite numbers");
         coordinate = *value;
       }
+      after_vertex = true;
     }
   }
   if (corners.size() != facet_start) throw refuse("the file ends inside a facet");
   return corners;
 }
 
-/// Joins corners that fall into one bin of size `bin`, or at 0 those that are equal.
-Surface join(const std::vector<Point>& corners, double bin) {
-  Surface surface{{}, std::vector<std::array<int, 3>>(corners.size() / 3)};
-  std::map<Point, int> numbers;
-  for (std::size_t k = 0; k < corners.size(); ++k) {
-    Point key = corners[k];
-    for (double& coordinate : key) coordinate = bin > 0 ? std::round(coordinate / bin) : coordinate;
-    const auto [entry, added] = numbers.emplace(key, static_cast<int>(numbers.size()));
-    if (added) surface.vertices.push_back(corners[k]);
-    surface.triangles[k / 3][k % 3] = entry->second;
+const char* explain_doubt(ShellDoubt::Kind kind) {
+  switch (kind) {
+    case ShellDoubt::Kind::buried_body:
+      return "lies within another and faces the same way, so it counts as material. For a cavity, invert it";
+    case ShellDoubt::Kind::inverted_body:
+      return "faces the other way than one that it overlaps, but does not lie within its material, so it counts as "
+             "material too. For a hole, subtract it in the CAD program";
+    case ShellDoubt::Kind::tangled:
+      return "has facets that cannot be made to agree on an outside, so it counts as empty wherever it overlaps itself";
+    case ShellDoubt::Kind::likely_cavity:
+      break;
   }
-  return surface;
+  return "counts as a cavity, but may be meant as a body: it juts out a little, or the facets do not agree on an "
+         "outside";
+}
+
+void warn_of_doubts(const std::vector<ShellDoubt>& doubts, const Path& file) {
+  std::map<ShellDoubt::Kind, std::vector<fem::Box>> by_kind;
+  for (const ShellDoubt& doubt : doubts) by_kind[doubt.kind].push_back(doubt.bounds);
+  for (const auto& [kind, boxes] : by_kind) {
+    print_warning(fmt::format("{}: the shell from ({:.6g}) to ({:.6g}){} {}", file.string(),
+                              fmt::join(boxes[0].low, ", "), fmt::join(boxes[0].high, ", "),
+                              boxes.size() > 1 ? fmt::format(", like {} more,", boxes.size() - 1) : "",
+                              explain_doubt(kind)));
+  }
 }
 
 }  // namespace
 
-Surface read_closed_stl(const Path& file) {
+Solid read_closed_stl(const Path& file) {
   const auto refuse = [&](std::string_view cause) { return InputError(fmt::format("{}: {}", file.string(), cause)); };
   std::string bytes = read_bytes(file, max_stl_megabytes);
-  std::optional<std::vector<Point>> corners = binary_corners(bytes);
+  std::optional<std::vector<Point>> corners = binary_corners(bytes, file);
   if (!corners) {
     std::string text;
     try {
+      drop_final_zeros(bytes);
       text = decode_text(std::move(bytes), file);
     } catch (const InputError&) {
       throw refuse("this is not a whole STL file: it is not text, and its length does not fit its count of facets");
@@ -97,13 +151,15 @@ Surface read_closed_stl(const Path& file) {
   if (!std::ranges::all_of(*corners, [](const Point& corner) { return std::isfinite(norm(corner)); }))
     throw refuse("a vertex is not finite");
 
-  Surface surface = join(*corners, 0);
-  if (edge_census(surface).open.empty()) return surface;
-  surface = join(*corners, surface.bounds().diagonal() / 314159.265);  // corners that differ by rounding
-  const std::vector<std::array<int, 2>> open = edge_census(surface).open;
-  if (open.empty()) return surface;
-  throw refuse(fmt::format("the surface is open, so it has no inside: {} edges lack a neighbour, the first at ({:.6g})",
-                           open.size(), fmt::join(surface.vertices[open[0][0]], ", ")));
+  Surface surface = weld(*corners);
+  if (const std::vector<std::array<int, 2>> open = edge_census(surface).open; !open.empty()) {
+    throw refuse(
+        fmt::format("the surface is open, so it has no inside: {} edges lack a neighbour, the first at ({:.6g})",
+                    open.size(), fmt::join(surface.vertices[open[0][0]], ", ")));
+  }
+  SortedShells sorted = sort_shells(std::move(surface));
+  warn_of_doubts(sorted.doubts, file);
+  return std::move(sorted.solid);
 }
 
 }  // namespace topopt_deflate::app

@@ -90,7 +90,9 @@ TEST(ProblemFile, ReadsTheSameHoweverItWasSaved) {
        {"\xEF\xBB\xBF" + plate, utf16(plate), "# Tr\xE4ger \x96 10 \xB5m\n" + plate, replaced(plate, "\n", "\r\n"),
         replaced(plate, "\n", "\n \t"), replaced(plate, "\"x\"", "\"X\""), replaced(plate, "[20, 8]", "[20.0, 8.0]"),
         replaced(plate, "[domain]\nsize", "[Domain]\nSIZE"), replaced(plate, "[[0, 0], [0, 20]]", "[[0, 20], [0, 0]]"),
-        replaced(plate, "[[load]]", "[load]"), "format_version = 1\n" + plate}) {
+        replaced(plate, "[[load]]", "[load]"), "format_version = 1\n" + plate, replaced(plate, " ", "\u00A0"),
+        replaced(plate, " =", "\u202F=\u200B"), replaced(plate, "\n", "\n\u3000"),
+        replaced(plate, "\"x\"", "\"x\u00A0\""), "# the part's\n" + replaced(plate, " ", "\xA0")}) {
     EXPECT_EQ(compliance_of(here, variant), expected) << variant;
   }
 }
@@ -128,6 +130,8 @@ TEST(ProblemFile, BadInputIsRefusedWithFileLineAndCause) {
   refused(plate + region("void", "[[18, 0], [22, 20]]"), 11, "cut off");
   refused(plate + region("void", "[[10, 0], [20, 10]]") + region("void", "[[20, 10], [30, 20]]"), 11, "cut off");
   refused(plate + region("solid", "[[0, 0], [20, 20]]"), 14, "solid regions alone");
+  refused(replaced(plate, "1000", "1\u00A0000"), 5, "");
+  refused(plate + "[[load]]\npoint = [40, 0]\nforce = [0, 1]\ncase = 'load\u00A0'\n", 18, "one case or two");
   refused("format_version = 2\n" + plate, 1, "not 2");
   refused("a = " + std::string(5000, '['), 1, "nesting");
   refused(replaced(std::string(9000, 'a'), "a", "a.") + "a = 1", 1, "nesting");

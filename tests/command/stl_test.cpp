@@ -30,7 +30,7 @@ std::string as_binary(const app::Surface& surface) {
 
 long cells_inside(const Workspace& here, const std::string& content) {
   here.write("part.stl", content);
-  const auto surface = std::make_shared<const app::Surface>(app::read_closed_stl(here.path("part.stl")));
+  const auto surface = std::make_shared<const app::Solid>(app::read_closed_stl(here.path("part.stl")));
   const std::vector<bool> inside =
       points_in(surface, app::centre_lattice({.dimension = 3, .cells = {200, 160, 2}, .spacing = {0.5, 0.5, 8}}));
   return std::count(inside.begin(), inside.end(), true);
@@ -43,19 +43,27 @@ TEST(Stl, FillsTheRightVolumeHoweverItWasSaved) {
   const double area = 100 * 80 - 50 * 45 / 2.0 - 3 * 8 * 25 * std::sin(std::numbers::pi / 8);
   EXPECT_NEAR(static_cast<double>(cells) * 2 / (area * 16), 1, 2e-3);
 
-  app::Surface surface = app::read_closed_stl(here.path("part.stl"));
+  const app::Solid solid = app::read_closed_stl(here.path("part.stl"));
+  app::Surface surface{solid.vertices, {}};
+  for (const app::Shell& shell : solid.shells)
+    surface.triangles.insert(surface.triangles.end(), shell.triangles.begin(), shell.triangles.end());
   const std::string binary = as_binary(surface);
   std::swap(surface.triangles[3][0], surface.triangles[3][1]);
-  for (const std::string& variant : {binary, as_binary(surface), utf16(text), replaced(text, "\n", "\r\n"),
-                                     replaced(text, "vertex", "  VERTEX\t"), replaced(text, ".", ",")}) {
+  for (const std::string& variant :
+       {binary, as_binary(surface), utf16(text), replaced(text, "\n", "\r\n"), replaced(text, "vertex", "  VERTEX\t"),
+        replaced(text, ".", ","), binary + std::string(500, '\0'), binary + std::string(333, ' '),
+        binary + "endsolid" + std::string(99, '\0'), binary.substr(0, 80) + std::string(4, '\0') + binary.substr(84),
+        text + '\0', text + std::string(512, '\0'), utf16(text) + std::string(3, '\0'), replaced(text, "\n", " "),
+        replaced(text, " ", "\u00A0"), replaced(replaced(text, "bolted_bracket", "a vertex facet"), "\n", " ")}) {
     EXPECT_EQ(cells_inside(here, variant), cells);
   }
   EXPECT_THROW(cells_inside(here, binary.substr(0, binary.size() - 60)), app::InputError);
+  EXPECT_THROW(cells_inside(here, replaced(text, "vertex 100 ", "vertex 1 00 ")), app::InputError);
   EXPECT_THROW(cells_inside(here, text.substr(0, text.size() / 2)), app::InputError);
 }
 
 TEST(Stl, NodesOnTheSurfaceCountAsInside) {
-  const auto surface = std::make_shared<const app::Surface>(app::read_closed_stl(shipped("bolted_bracket.stl")));
+  const auto surface = std::make_shared<const app::Solid>(app::read_closed_stl(shipped("bolted_bracket.stl")));
   const app::Lattice corners{3, {2, 2, 2}, {0, 0, 0}, {100, 80, 16}};
   EXPECT_THAT(points_in(surface, corners), ::testing::ElementsAre(true, false, true, true, true, false, true, true));
 }

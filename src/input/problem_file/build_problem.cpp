@@ -8,7 +8,9 @@
 #include "src/errors.hpp"
 #include "src/geometry/grid_part.hpp"
 #include "src/input/model_checks.hpp"
+#include "src/input/problem_file/cell_fit.hpp"
 #include "src/input/problem_file/description.hpp"
+#include "src/report/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -32,12 +34,20 @@ fem::Grid make_grid(const Description& description, const Config& config) {
   return grid;
 }
 
+void warn_of_misfit(const Shape& shape, const std::string& place, const fem::Grid& grid) {
+  const auto* const solid = std::get_if<std::shared_ptr<const Solid>>(&shape);
+  if (solid == nullptr) return;
+  if (const std::optional<std::string> misfit = describe_misfit(*solid, grid)) print_warning(place + ": " + *misfit);
+}
+
 std::vector<Fill> fill_cells(const Description& description, const fem::Grid& grid) {
+  if (description.outline) warn_of_misfit(*description.outline, description.outline_place, grid);
   const Lattice centres = centre_lattice(grid);
   const std::vector<bool> in_part =
       description.outline ? points_in(*description.outline, centres) : std::vector<bool>(centres.size(), true);
   std::vector<Fill> fills(centres.size(), Fill::free);
   for (const Description::Region& region : description.regions) {
+    warn_of_misfit(region.shape, region.place, grid);
     const std::vector<bool> inside = points_in(region.shape, centres);
     bool used = false;
     for (std::size_t cell = 0; cell < fills.size(); ++cell) {
@@ -82,6 +92,21 @@ class Builder {
   }
 
  private:
+  [[nodiscard]] bool has_void_regions() const {
+    return std::ranges::count(description_.regions, Fill::empty, &Description::Region::fill) > 0;
+  }
+
+  [[nodiscard]] std::string where_nothing_is() const {
+    if (!description_.outline) return "in a void region";
+    return std::string(has_void_regions() ? "in a void region or " : "") +
+           "outside the part, as the cells show its STL";
+  }
+
+  [[nodiscard]] std::string what_cuts() const {
+    if (!description_.outline) return "void regions";
+    return std::string(has_void_regions() ? "void regions, " : "") + "gaps in the STL or cells too coarse for it";
+  }
+
   [[nodiscard]] std::vector<int> select(const Selector& selector) const {
     if (const auto* const point = std::get_if<Point>(&selector.where)) return {nearest_node(*point, selector.place)};
     const std::vector<bool> inside = points_in(std::get<Shape>(selector.where), nodes_);
@@ -95,7 +120,7 @@ class Builder {
                             format_point(grid_.spacing, grid_.dimension)));
     }
     std::erase_if(nodes, [&](int node) { return !part_.touches(node); });
-    if (nodes.empty()) refuse_at(selector.place, "it lies wholly in a void region or outside the part");
+    if (nodes.empty()) refuse_at(selector.place, "it lies wholly " + where_nothing_is());
     return nodes;
   }
 
@@ -120,8 +145,7 @@ class Builder {
         }
       }
     }
-    if (near.empty())
-      refuse_at(place, format_point(point, grid_.dimension) + " lies in a void region or outside the part");
+    if (near.empty()) refuse_at(place, format_point(point, grid_.dimension) + " lies " + where_nothing_is());
     return std::ranges::min(near, {}, [&](int node) { return norm(nodes_.point(node) - point); });
   }
 
@@ -147,12 +171,13 @@ class Builder {
     std::erase_if(supports, [&](const fem::Support& support) {
       return std::ranges::count(part_.pieces_at(support.node), piece) == 0;
     });
-    if (supports.empty()) refuse_at(load_place, "the load is on a piece that void regions cut off from all supports");
+    if (supports.empty())
+      refuse_at(load_place, "the load is on a piece that " + what_cuts() + " cut off from all supports");
     if (const auto motion = find_rigid_motion(problem_.model, supports)) {
       const bool all = supports.size() == problem_.model.supports.size();
       refuse_at(all ? description_.supports[0].selector.place : load_place,
                 fmt::format("the supports leave a rigid-body motion: {} can {}",
-                            all ? "the part" : "this load's piece, which void regions cut off from the rest,",
+                            all ? "the part" : "this load's piece, which " + what_cuts() + " cut off from the rest,",
                             describe(*motion, grid_.dimension)));
     }
   }

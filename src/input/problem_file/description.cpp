@@ -24,6 +24,8 @@ std::vector<std::string> joined(std::vector<std::string> keys, const std::vector
   return keys;
 }
 
+std::string bare_word(std::string_view text) { return lowercase(trim(plain_spaces(text))); }
+
 /// The one of `keys` that the table has.
 std::string one_of(const TomlValue& table, const std::vector<std::string>& keys) {
   const auto present = [&](const std::string& key) { return table.find(key).has_value(); };
@@ -123,6 +125,7 @@ class Reader {
     if (const auto stl = domain.find("stl")) {
       const auto surface = read_surface(*stl);
       result_.outline = surface;
+      result_.outline_place = stl->place();
       result_.size = surface->bounds().high - surface->bounds().low;
       std::copy_n(surface->bounds().low.begin(), dimension, result_.origin.begin());
       if (std::ranges::min(result_.size) <= 0) stl->refuse("the surface is flat");
@@ -163,10 +166,10 @@ class Reader {
     return folder_ / path;
   }
 
-  [[nodiscard]] std::shared_ptr<const Surface> read_surface(const TomlValue& name) const {
+  [[nodiscard]] std::shared_ptr<const Solid> read_surface(const TomlValue& name) const {
     const Path file = beside(name);
     try {
-      return std::make_shared<const Surface>(read_closed_stl(file));
+      return std::make_shared<const Solid>(read_closed_stl(file));
     } catch (const InputError& error) {
       name.refuse(error.what());
     }
@@ -200,7 +203,7 @@ class Reader {
 
   void read_region(const TomlValue& table) {
     table.allow_keys(joined({"fill"}, shape_keys));
-    const std::string fill = lowercase(trim(table.at("fill").text()));
+    const std::string fill = bare_word(table.at("fill").text());
     if (fill != "solid" && fill != "void")
       table.at("fill").refuse(fmt::format("expected solid or void, not \"{}\"", fill));
     const std::string kind = one_of(table, shape_keys);
@@ -213,7 +216,7 @@ class Reader {
     const std::string_view known = std::string_view("xyz").substr(0, result_.dimension);
     std::vector<int> axes;
     for (const TomlValue& entry : table.at("fix").items()) {
-      for (const char letter : lowercase(trim(entry.text()))) {
+      for (const char letter : bare_word(entry.text())) {
         if (known.find(letter) == std::string_view::npos) {
           entry.refuse(fmt::format("expected {} in {}D, not \"{}\"", known.size() == 2 ? "x or y" : "x, y or z",
                                    known.size(), entry.text()));
@@ -230,12 +233,12 @@ class Reader {
     const std::optional<TomlValue> label = table.find("case");
     const std::string name = label ? label->as_typed() : "load";
     auto& cases = result_.load_cases;
-    auto found = std::ranges::find(cases, lowercase(name), [](const auto& other) { return lowercase(other.name); });
+    auto found = std::ranges::find(cases, bare_word(name), [](const auto& other) { return bare_word(other.name); });
     if (found == cases.end()) found = cases.insert(cases.end(), {name, {}});
     if (found->name != name) {
       (label ? *label : table)
-          .refuse(
-              fmt::format(R"("{}" and "{}" differ only in letter case: are they one case or two?)", name, found->name));
+          .refuse(fmt::format(R"("{}" and "{}" differ only in letter case or spaces: are they one case or two?)", name,
+                              found->name));
     }
     found->loads.push_back({read_selector(table), table.at("force").point(result_.dimension)});
   }

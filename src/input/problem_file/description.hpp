@@ -40,6 +40,7 @@ struct Description {
   Point origin{};
   Point size{};  ///< In 2D the last entry is the thickness.
   std::optional<Shape> outline;
+  std::string outline_place;
   std::string domain_place;
   fem::Material material;
   std::vector<Region> regions;
