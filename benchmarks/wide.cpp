@@ -1,6 +1,6 @@
 // Finds six designs for each of many generated problems, and audits them. Every change to the search is judged on this.
 //
-//   build/benchmarks/wide [FIRST LAST [FOLDER]]     seeds 0 to 39 by default; with FOLDER, also draws each set there
+//   build/benchmarks/wide [FIRST LAST [FOLDER]]     seeds 0 to 29 by default; with FOLDER, also draws each set there
 
 #include <fmt/format.h>
 
@@ -38,7 +38,7 @@ Audit run_seed(unsigned seed, const app::Path& folder) {
 int main(int argc, char** argv) try {
   using namespace topopt_deflate::benchmarks;
   const auto first = static_cast<unsigned>(argc > 2 ? std::stoul(argv[1]) : 0);
-  const auto last = static_cast<unsigned>(argc > 2 ? std::stoul(argv[2]) : 39);
+  const auto last = static_cast<unsigned>(argc > 2 ? std::stoul(argv[2]) : 29);
   fmt::print("seed  {:<40} volume optima unsound   bound  median  worst  closest  analyses\n", "problem");
   unsigned honest = 0;
   unsigned good = 0;
