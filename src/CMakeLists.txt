@@ -21,6 +21,7 @@ add_library(topopt_deflate_app STATIC
   commands/init.cpp
   commands/optimize.cpp
   commands/table1.cpp
+  export/calculix.cpp
   export/dxf.cpp
   export/formats.cpp
   export/inp.cpp
@@ -58,7 +59,9 @@ add_library(topopt_deflate_app STATIC
   input/inp/element_types.cpp
   input/inp/inp_file.cpp
   input/inp/keywords.cpp
+  input/inp/loads.cpp
   input/inp/names.cpp
+  input/inp/spelling.cpp
   input/inp/steps.cpp
   input/problem_file/build_problem.cpp
   input/problem_file/cell_fit.cpp

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <queue>
 
+#include "src/export/calculix.hpp"
 #include "src/export/part.hpp"
 #include "src/input/model_checks.hpp"
 
@@ -58,6 +59,7 @@ class Selection {
     drop_loose_pieces(attached);
     part_.volume = kept_volume();
     part_.elements = kept_model();
+    suit_calculix(std::get<fem::Mesh>(part_.elements->geometry), part_.warnings);
     for (const fem::Element& element : mesh_.elements)
       part_.thickness = std::max(part_.thickness, mesh_.sections[element.section].thickness);
     if (const std::optional<std::string> motion = describe_free_motion(*part_.elements))

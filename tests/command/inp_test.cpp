@@ -3,6 +3,8 @@
 #include <random>
 
 #include "src/errors.hpp"
+#include "src/export/formats.hpp"
+#include "src/export/part.hpp"
 #include "src/input/inp/inp_file.hpp"
 #include "tests/support/workspace.hpp"
 #include "topopt_deflate/fem/solver.hpp"
@@ -194,7 +196,7 @@ TEST_F(Inp, RefusesByKeywordAndLine) {
       {"*BOUNDARY", "*RIGID BODY", ":27: *RIGID BODY"},
       {"*BOUNDARY", "*TRANSFORM", ":27: *TRANSFORM"},
       {"*BOUNDARY", "*SYSTEM\n1, 0, 0\n*BOUNDARY", ":28: *SYSTEM"},
-      {"*CLOAD", "*TEMPERATURE", ":33: *TEMPERATURE"},
+      {"*BOUNDARY", "*EXPANSION\n1e-5\n*TEMPERATURE", ":29: *TEMPERATURE"},
       {"*CLOAD", "*CLOAD, AMPLITUDE=A", ":33: *CLOAD: AMPLITUDE"},
       {"*CLOAD", "*CLAOD", ":33: *CLAOD"},
       {"*CLOAD\n", "", ":33: *STATIC"},
@@ -203,7 +205,6 @@ TEST_F(Inp, RefusesByKeywordAndLine) {
       {"0.25", "0,25", ":25: *ELASTIC"},
       {"0.25", "0.5", ":25: *ELASTIC"},
       {"2.5", "2,5", ":34: *CLOAD"},
-      {"2.5", "2 500", ":34: *CLOAD"},
       {"2.5", "nan", ":34: *CLOAD"},
       {"2.5", "0", "no load does work"},
       {"TIP, 1,", "TIP, 4,", ":34: *CLOAD: moments"},
@@ -233,9 +234,117 @@ TEST_F(Inp, RefusesByKeywordAndLine) {
   for (const auto& [old, fresh, mention] : faults) expect_refused(replaced(bar_deck, old, fresh), mention);
 }
 
+TEST_F(Inp, RefusesWhereCalculixAndAbaqusDisagree) {
+  const std::string pressed = step("*DSLOAD\nEND, P, -10\n");
+  expect_refused(replaced(bar_model, "7, S4", "TWICE, S4\n*ELSET, ELSET=TWICE\n7, BAR") + pressed,
+                 "lists element 7 twice");
+  expect_refused(replaced(bar_model, "7, S4", "7, S4\nBAR, S4") + pressed, "face 4 of element 7 is listed twice");
+  expect_refused(bar_model + "*ELSET, ELSET=END\n1\n" + pressed, "names a surface and an element set");
+  expect_refused(replaced(bar_deck, "TIP\n3, 6, 13, 16", "TIP, GENERATE\n3, 6, 2"), ":20: *NSET: GENERATE");
+  expect_refused(replaced(bar_deck, "TIP\n3, 6, 13, 16", "TIP, GENERATE\n3, 33, 10"), "miss node 16");
+  expect_refused(replaced(bar_deck, "ELSET=BAR, MATERIAL=STEEL",
+                          "ELSET=ODD, MATERIAL=STEEL\n*ELSET, ELSET=ODD, GENERATE\n1, 7, 4"),
+                 "miss element 7");
+  expect_refused(bar_model + "*NSET, NSET=\"TIP\"\n2\n" + pressed, "two names to CalculiX");
+  expect_refused("*NSET, NSET=\"a b\"\n1\n*NSET, NSET=\"ab\"\n2\n" + bar_deck, "one name to CalculiX");
+  expect_refused(bar_deck + "*SOLID SECTION, ELSET=BAR, MATERIAL=STEEL\n", ":36: *SOLID SECTION: after a step");
+  expect_refused(bar_deck + "*NSET, NSET=TIP\n2\n", ":36: *NSET: the set 'TIP' grows");
+  expect_refused(bar_model + pressed + "*SURFACE, NAME=END\n1, S1\n", "the surface grows");
+  expect_refused(replaced(bar_deck + pressed, "*STEP\n", "*STEP, PERTURBATION\n"), ":31: *STEP: PERTURBATION");
+}
+
+TEST_F(Inp, QuotedBlanksCountAndASectionKeepsTheThickness) {
+  expect_compliances("*NSET, NSET=TIP\n2\n" + replaced(bar_deck, "TIP", "\"T ip\""), {0.2});
+  expect_compliances("*ELSET, ELSET=BAR\n7\n" + replaced(bar_deck, "BAR", "\"B ar\""), {0.2});
+  const std::string softer = "*MATERIAL, NAME=LEAD\n*ELASTIC\n500, 0.25\n*SOLID SECTION, ELSET=PLATE, MATERIAL=LEAD\n";
+  expect_compliances(replaced(plate_deck, "*BOUNDARY", softer + "*BOUNDARY"), {0.2});
+}
+
+TEST_F(Inp, ReadsWhatChangesNothing) {
+  const std::vector<std::pair<std::string, std::string>> changes{
+      {"*BOUNDARY\nWALL, 1\n", "*BOUNDARY, FIXED\nWALL, 1, 1, 0.5\n"},
+      {"WALL, 1\n", "WALL, 1\nWALL, 4, 6, 0.1\nWALL, 11, 11, 20\n"},
+      {"MATERIAL=STEEL", "MATERIAL=STEEL, CONTROLS=C\n*SECTION CONTROLS, NAME=C\n1., 1., 1."},
+      {"*SOLID", "*EXPANSION\n1e-5\n*INITIAL CONDITIONS, TYPE=TEMPERATURE\nALL, 20\n*SOLID"},
+      {"*CLOAD", "*TEMPERATURE\nALL, 90\n*CLOAD"},
+      {"*MATERIAL", "*MATERIAL, NAME=WOOD\n*ELASTIC, TYPE=ORTHO\n1, 2, 3\n*PLASTIC\n5, 0\n*MATERIAL"},
+      {"MATERIAL=", "MAT="},
+      {"TIP\n3, 6, 13, 16", "TIP, GEN\n3, 6, 3\n13, 16, 3"},
+      {"3, 6, 13, 16", "3, 6, 13, 16, TIP"},
+      {"*STEP\n", "*STEP, PERTURBATION\n"},
+      {"1000,", "1 000.,"},
+      {"2.5", "+ 25. E -1"},
+      {"2.5\n", "2.5\nTIP, 5, 1e-15\n"},
+  };
+  for (const auto& [old, fresh] : changes) {
+    ASSERT_THAT(bar_deck, ::testing::HasSubstr(old));
+    expect_compliances(replaced(bar_deck, old, fresh), {0.2});
+  }
+  expect_compliances(replaced(shell_deck, "*DLOAD", "*CLOAD\n3, 3, 2e-14\n*DLOAD"), {0.1});
+  expect_compliances(bar_deck + "*STEP\n*NSET, NSET=NEW\nTIP\n*CLOAD\nNEW, 1, 5\n*END STEP\n", {0.2, 0.8});
+  expect_refused(replaced(bar_deck, "*SOLID", "*PLASTIC\n5, 0\n*SOLID"), ":26: *PLASTIC");
+}
+
+TEST_F(Inp, AStepTakesAnAmplitudeAtItsEnd) {
+  const std::string load = "*CLOAD, AMPLITUDE=A\nTIP, 1, 2.5\n";
+  const std::string deck =
+      bar_model + "*AMPLITUDE, NAME=A\n0, 0, 4, 4\n" + step("1, 2\n" + load) + step("") + step("1, 9\n");
+  expect_compliances(deck, {0.8, 0.8, 0.8});
+  expect_compliances(replaced(deck, "NAME=A", "NAME=A, TIME=TOTAL TIME"), {0.8, 1.8, 3.2});
+  expect_compliances(replaced(deck, "NAME=A", "NAME=A, SHIFTX=0.5, SHIFTY=1"), {1.25, 1.25, 1.25});
+  expect_compliances(replaced(deck, "AMPLITUDE=A", "AMPLITUDE=A, TIME DELAY=0.5"), {0.45, 0.45, 0.45});
+  expect_refused(replaced(deck, "NAME=A", "NAME=A, DEFINITION=PERIODIC"), ":31: *AMPLITUDE: DEFINITION");
+  expect_refused(replaced(deck, load, load + "*CLOAD\n3, 1, 1\n"), "another amplitude");
+  expect_refused(deck + "*STEP\n" + load + "*END STEP\n", "a step without *STATIC");
+}
+
+TEST_F(Inp, NamesLoadsThatActOnNothingAndDoubtfulNumbers) {
+  const auto expect_warning = [&](const std::string& old, const std::string& fresh, const std::string& mention) {
+    EXPECT_THAT(read(replaced(bar_deck, old, fresh)).warnings, ::testing::ElementsAre(::testing::HasSubstr(mention)));
+  };
+  expect_warning("*CLOAD", "*DLOAD\n*CLOAD", ":33: *DLOAD: the card has no lines");
+  expect_warning("4, 3\n", "4, 3\nWALL, 13\n", "no degree of freedom 13");
+  expect_warning("2.5", "2 5", "Is a comma missing?");
+  expect_warning("2.5", "2.500000000000000000e+01", "only 20 characters");
+  expect_refused(bar_model + step("*CLOAD\n"), ":33: *CLOAD: the card has no lines");
+  expect_refused(replaced(bar_deck, "3, 6, 13, 16\n", ""), "'TIP' is empty");
+  expect_refused(replaced(bar_model, "7, S4", "7, S4\nNONE, S1\n*ELSET, ELSET=NONE") + step("*DSLOAD\nEND, P, 1\n"),
+                 "'NONE' is empty");
+}
+
+TEST_F(Inp, TellsCurvedElementsFromMisnumberedOnes) {
+  const std::string deck = replaced(
+      replaced(plate_deck, "*ELEMENT, TYPE=CPS4", "5, 1, 3\n6, 2, 0.5\n7, 1, 1\n8, 0, 0.5\n*ELEMENT, TYPE=CPS8"),
+      "1, 1, 2, 3, 4", "1, 1, 2, 3, 4, 5, 6, 7, 8");
+  expect_refused(deck, "midside nodes turn it inside out (1 of the 1 elements): mesh finer");
+  expect_refused(replaced(deck, "1, 1, 2, 3, 4", "1, 1, 4, 3, 2"), "check the order of its nodes");
+}
+
+TEST_F(Inp, ExportsCollapsedElementsAndThickPlatesForCalculix) {
+  const auto exported = [&](const std::string& deck) {
+    const fem::Model model = read(deck).model;
+    return app::select_elements(model, std::vector<double>(model.element_count(), 1.0));
+  };
+  using ::testing::HasSubstr;
+  const std::string triangles =
+      app::to_inp(exported(replaced(plate_deck, "1, 1, 2, 3, 4", "1, 1, 2, 3, 3\n2, 1, 3, 4, 1")));
+  EXPECT_THAT(triangles, HasSubstr("TYPE=CPS3, ELSET=SECTION1\n1, 1, 2, 3\n2, 1, 3, 4\n"));
+  expect_compliances(triangles, {0.1});
+
+  const std::string wedges = replaced(replaced(bar_deck, "C3D8", "C3D8I"), "1, 1, 2, 5, 4, 11, 12, 15, 14",
+                                      "1, 1, 2, 5, 5, 11, 12, 15, 15\n2, 1, 5, 4, 4, 11, 15, 14, 14");
+  EXPECT_THAT(read(wedges).warnings, ::testing::ElementsAre(HasSubstr("2 C3D8I or C3D8R elements are collapsed")));
+  EXPECT_THAT(app::to_inp(exported(wedges)), HasSubstr("TYPE=C3D8, ELSET=SECTION1\n1, "));
+
+  EXPECT_THAT(exported(plate_deck).warnings, ::testing::IsEmpty());
+  const std::string thick = replaced(plate_deck, "0.5", "50");
+  EXPECT_THAT(exported(thick).warnings, ::testing::ElementsAre(HasSubstr("*ELASTIC becomes 960, 0.2")));
+  expect_compliances(replaced(replaced(thick, "CPS4", "CPE4"), "1000, 0.25", "960, 0.2"), {10});
+}
+
 TEST_F(Inp, SetsThatDoubleOrSpanAllNumbersStaySmall) {
   std::string sets = "*NSET, NSET=BIG, GENERATE\n1, 2147483647\n*NSET, NSET=BIG\n";
-  for (int k = 0; k < 100; ++k) sets += "BIG, BIG\n";
+  for (int k = 0; k < 100; ++k) sets += "BIG\n*NSET, NSET=MORE\nBIG, BIG\n*NSET, NSET=BIG\nMORE\n";
   expect_compliances(sets + bar_deck, {0.2});
 }
 

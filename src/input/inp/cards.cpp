@@ -34,17 +34,6 @@ std::vector<std::string_view> split_fields(std::string_view text) {
   return fields;
 }
 
-/// Fortran also writes 1000 as 1.D3 and 1.+3.
-std::optional<double> parse_fortran(std::string_view text) {
-  if (const std::optional<double> plain = parse_number(text)) return plain;
-  std::string spelled(text);
-  const std::size_t mark = spelled.find_first_of("dD+-", 1);
-  if (mark == std::string::npos) return std::nullopt;
-  const bool sign = spelled[mark] == '+' || spelled[mark] == '-';
-  if (sign && spelled.find('.') > mark) return std::nullopt;  // "1-3" is more likely a range
-  return parse_number(spelled.replace(mark, sign ? 0 : 1, "e"));
-}
-
 std::string_view unquoted(std::string_view text) {
   const bool quoted = text.size() >= 2 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'');
   return quoted ? text.substr(1, text.size() - 2) : text;
@@ -56,7 +45,9 @@ void add_parameters(Card& card, std::span<const std::string_view> fields) {
     const std::size_t equals = std::min(field.find('='), field.size());
     const std::string name = canonical(field.substr(0, equals));
     const std::string_view given = trim(field.substr(std::min(equals + 1, field.size())));
-    const std::string value = name == "INPUT" ? std::string(unquoted(given)) : canonical(given);
+    const bool is_path = name.starts_with("INP");
+    const std::string value = is_path ? std::string(unquoted(given)) : canonical(given);
+    if (given.starts_with('"')) card.quoted.insert(name);
     if (card.parameters.try_emplace(name, value).first->second != value) card.refuse(name + " is given twice");
   }
 }
@@ -95,11 +86,24 @@ std::vector<Line> split_lines(std::string_view text, const std::string& file) {
 
 std::string canonical(std::string_view name) {
   std::string result;
+  bool quoted = false;
   for (const char letter : name) {
-    if (letter == ' ' || letter == '\t' || letter == '"') continue;
+    if (letter == '"') quoted = !quoted;
+    if (letter == '"' || (!quoted && (letter == ' ' || letter == '\t'))) continue;
     result += letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
   }
   return result;
+}
+
+std::optional<double> parse_fortran(std::string_view text) {
+  if (const std::optional<double> plain = parse_number(text)) return plain;
+  std::string spelled = canonical(text);
+  if (const std::optional<double> joined = parse_number(spelled)) return joined;
+  const std::size_t mark = spelled.find_first_of("D+-", 1);
+  if (mark == std::string::npos) return std::nullopt;
+  const bool sign = spelled[mark] != 'D';
+  if (sign && spelled.find('.') > mark) return std::nullopt;  // "1-3" is more likely a range
+  return parse_number(spelled.replace(mark, sign ? 0 : 1, "e"));
 }
 
 std::optional<int> parse_whole(std::string_view text) {
@@ -120,7 +124,7 @@ double Row::number(std::size_t k) const {
 }
 
 int Row::whole(std::size_t k) const {
-  const std::optional<int> value = parse_whole((*this)[k]);
+  const std::optional<int> value = parse_whole(canonical((*this)[k]));
   if (!value)
     refuse(fmt::format("field {}: expected a whole number, not '{}'", k + 1, (*this)[k].substr(0, shown_length)));
   return *value;
@@ -152,15 +156,32 @@ const std::string& Card::value(std::string_view parameter) const {
   return found->second;
 }
 
+double Card::number_or(std::string_view parameter, double absent) const {
+  if (!has(parameter)) return absent;
+  const std::optional<double> number = parse_fortran(value(parameter));
+  if (!number || std::abs(*number) > 1e60) refuse(fmt::format("{}: expected a number", parameter));
+  return *number;
+}
+
 Cards::Cards(const Path& file, std::vector<std::string>& warnings) {
   read(file, warnings);
+  drop_idle_cards(cards_);
   bool in_part = false;
+  bool has_steps = false;
+  bool after_step = false;
   for (Card& card : cards_) {
-    require_known(card);
     if (card.keyword == "PART" || card.keyword == "INSTANCE") in_part = true;
     if (card.keyword == "ENDPART" || card.keyword == "ENDINSTANCE") in_part = false;
     card.in_part = in_part;
+    card.after_step = after_step;
+    require_known(card);
+    if (card.keyword == "STEP") has_steps = true;
+    if (card.keyword == "ENDSTEP") after_step = has_steps;
+    if (card.keyword == "SECTIONCONTROLS" && card.has("HOURGLASS"))
+      warnings.push_back(card.place() + ": HOURGLASS is skipped, as in CalculiX. It matters only to linear R elements");
   }
+  require_distinct_names(cards_);
+  warn_of_doubtful_numbers(cards_, warnings);
 }
 
 std::vector<const Card*> Cards::named(std::string_view keyword) const {
@@ -185,6 +206,7 @@ void Cards::read(const Path& file, std::vector<std::string>& warnings) {
              holds_parameters(card, lines[k + 1].text)) {
         add_parameters(card, split_fields(lines[++k].text));
       }
+      expand_abbreviations(card, warnings);
       if (card.keyword == "INCLUDE") {
         include(card, warnings);
       } else {

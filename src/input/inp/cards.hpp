@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,7 +12,7 @@
 
 namespace topopt_deflate::app::inp {
 
-/// A name as CalculiX compares it: in capitals, without blanks or quotes.
+/// A name as it is compared: in capitals, without quotes, and with blanks only where they were quoted.
 std::string canonical(std::string_view name);
 
 struct Line {
@@ -57,10 +58,13 @@ struct Card {
 
   /// Whether it stands in a *PART or an *INSTANCE, whose sets have names of their own.
   bool in_part = false;
+  bool after_step = false;         ///< Whether a step has ended before it.
+  std::set<std::string> quoted{};  ///< The parameters whose values stand in quotes.
 
   [[nodiscard]] bool has(std::string_view parameter) const { return parameters.contains(parameter); }
   [[nodiscard]] std::string value_or(std::string_view parameter, std::string_view absent) const;
   [[nodiscard]] const std::string& value(std::string_view parameter) const;
+  [[nodiscard]] double number_or(std::string_view parameter, double absent) const;
 
   [[nodiscard]] std::string place() const { return Row(*this, line).place(); }
   [[noreturn]] void refuse(std::string_view cause) const { Row(*this, line).refuse(cause); }
@@ -91,7 +95,22 @@ class Cards {
 /// A whole number with no sign but "+".
 std::optional<int> parse_whole(std::string_view text);
 
+/// Fortran also writes 1000 as 1.D3 and 1.+3, and reads past blanks.
+std::optional<double> parse_fortran(std::string_view text);
+
+/// Writes out the parameters that are cut short, as Abaqus allows.
+void expand_abbreviations(Card& card, std::vector<std::string>& warnings);
+
+/// Drops the materials that no section names, with all their cards, and temperatures where nothing expands.
+void drop_idle_cards(std::deque<Card>& cards);
+
 /// Refuses a card that is neither read nor harmless.
 void require_known(const Card& card);
+
+/// Refuses two names that are one to CalculiX and two to Abaqus, or the other way round.
+void require_distinct_names(const std::deque<Card>& cards);
+
+/// Warns of the first number that may be two without their comma, and of the first that CalculiX cuts short.
+void warn_of_doubtful_numbers(const std::deque<Card>& cards, std::vector<std::string>& warnings);
 
 }  // namespace topopt_deflate::app::inp

@@ -94,8 +94,8 @@ Deck::Deck(const Cards& source)
   for (const Card* card : cards.named("ELSET")) element_names.read_set(*card);
   element_names.tidy();
   for (const Card* card : cards.named("NSET")) {
-    if (card->has("ELSET")) add_nodes_of_elements(*card, *this);
     node_names.read_set(*card);
+    if (card->has("ELSET")) add_nodes_of_elements(*card, *this);
   }
   node_names.tidy();
 }

@@ -38,6 +38,7 @@ class Names {
   /// Sorts each set and drops its repeats.
   void tidy();
 
+  /// By its canonical name.
   [[nodiscard]] const Set* find_set(std::string_view name, bool in_part) const;
 
   /// The members of the set that the card names by this parameter.
@@ -47,7 +48,7 @@ class Names {
   [[nodiscard]] Set select(std::string_view word, bool in_part, const Row& row) const;
 
   /// The same, for a load.
-  [[nodiscard]] std::vector<int> select_once(std::string_view word, const Row& row) const;
+  [[nodiscard]] std::vector<int> select_once(std::string_view word, bool in_part, const Row& row) const;
 
   /// The name that a set or surface of the part has outside it.
   [[nodiscard]] std::string qualified(const std::string& name) const { return instance_ + "." + name; }
@@ -65,6 +66,7 @@ class Names {
   std::string noun_;
   std::string instance_;
   std::vector<int> labels_;
+  int highest_label_ = 0;
   std::unordered_map<int, int> indices_;
   std::map<std::pair<bool, std::string>, Set> sets_;  // by whether it is the part's, and its name
 };

@@ -63,7 +63,8 @@ class MeshMaker {
     keep_nodes();
     keep_elements();
     if (mesh().dimension == 2) lay_flat();
-    for (std::size_t k = 0; k < deck_.elements.size(); ++k) require_sound(k);
+    require_sound_elements();
+    warn_of_collapsed_bricks();
     return std::move(result_);
   }
 
@@ -93,6 +94,7 @@ class MeshMaker {
       section.thickness = row.number(0);
       if (section.thickness <= 0) row.refuse("the thickness must be positive");
     }
+    std::map<double, int> by_thickness;
     for (const int element : deck_.element_names.members(card, "ELSET")) {
       const ElementType& type = *deck_.elements[element].type;
       if (type.dimension() < mesh().dimension)
@@ -100,9 +102,14 @@ class MeshMaker {
                                             ? " is a bar, and bars are read only from truss files"
                                             : " cannot be mixed with solid elements"));
       if (shell != (type.family == Family::shell)) card.refuse(name_of(element) + " needs the other kind of section");
-      section_of_[element] = static_cast<int>(sections_.size());  // a later section wins, as in CalculiX
+      // As in CalculiX, a later section wins, and one without a thickness leaves the element its own.
+      fem::Section own = section;
+      if (card.data.empty() && section_of_[element] >= 0) own.thickness = sections_[section_of_[element]].thickness;
+      const auto [entry, fresh] = by_thickness.try_emplace(own.thickness, static_cast<int>(sections_.size()));
+      if (fresh) sections_.push_back(own);
+      section_of_[element] = entry->second;
     }
-    sections_.push_back(section);
+    if (by_thickness.empty()) sections_.push_back(section);
   }
 
   void use_only_material() {
@@ -184,18 +191,60 @@ class MeshMaker {
     }
   }
 
-  void require_sound(std::size_t in_deck) {
-    const int index = result_.elements[in_deck];
-    if (index < 0 || !mesh().is_inverted(index)) return;
-    if (deck_.elements[in_deck].type->family == Family::shell) {  // its normal may point either way
-      std::vector<int>& nodes = mesh().elements[index].nodes;
-      const auto middles = nodes.begin() + std::ssize(mesh().elements[index].corners());
-      std::reverse(nodes.begin() + 1, middles);
-      std::reverse(middles, nodes.end());
-      result_.flipped[index] = true;
-      if (!mesh().is_inverted(index)) return;
+  /// Whether the element would be inverted if its edges were straight.
+  [[nodiscard]] bool has_inverted_corners(int index) const {
+    const fem::Element& element = result_.mesh.elements[index];
+    fem::Mesh straight{.dimension = result_.mesh.dimension, .elements = {{element.shape}}, .sections = {{}}};
+    for (const int corner : element.corners()) {
+      straight.elements[0].nodes.push_back(static_cast<int>(straight.nodes.size()));
+      straight.nodes.push_back(result_.mesh.nodes[corner]);
     }
-    deck_.elements[in_deck].refuse(name_of(in_deck) + " is inverted or flat: check the order of its nodes");
+    return straight.is_inverted(0);
+  }
+
+  void flip(int index) {
+    std::vector<int>& nodes = mesh().elements[index].nodes;
+    const auto middles = nodes.begin() + std::ssize(mesh().elements[index].corners());
+    std::reverse(nodes.begin() + 1, middles);
+    std::reverse(middles, nodes.end());
+    result_.flipped[index] = true;
+  }
+
+  void require_sound_elements() {
+    std::vector<std::size_t> inverted;
+    std::vector<std::size_t> curved;
+    for (std::size_t k = 0; k < deck_.elements.size(); ++k) {
+      const int index = result_.elements[k];
+      if (index < 0 || !mesh().is_inverted(index)) continue;
+      // The normal of a shell may point either way.
+      if (deck_.elements[k].type->family == Family::shell && has_inverted_corners(index)) flip(index);
+      if (!mesh().is_inverted(index)) continue;
+      const bool quadratic = mesh().elements[index].corners().size() < mesh().elements[index].nodes.size();
+      (quadratic && !has_inverted_corners(index) ? curved : inverted).push_back(k);
+    }
+    const auto refuse_first = [&](const std::vector<std::size_t>& found, std::string_view fault,
+                                  std::string_view remedy) {
+      if (found.empty()) return;
+      deck_.elements[found[0]].refuse(fmt::format("{} is {} ({} of the {} elements): {}", name_of(found[0]), fault,
+                                                  found.size(), mesh().elements.size(), remedy));
+    };
+    refuse_first(inverted, "inverted or flat", "check the order of its nodes");
+    refuse_first(curved, "so curved that its midside nodes turn it inside out",
+                 "mesh finer, or put the midside nodes on straight edges, as Gmsh does with Mesh.SecondOrderLinear = 1 "
+                 "and FreeCAD with Second Order Linear");
+  }
+
+  void warn_of_collapsed_bricks() {
+    const auto count = std::ranges::count_if(mesh().elements, [](const fem::Element& element) {
+      return element.shape == fem::ElementShape::hexahedron && element.nodes.size() == 8 &&
+             element.integration != fem::Integration::full &&
+             std::set(element.nodes.begin(), element.nodes.end()).size() < 8;
+    });
+    if (count == 0) return;
+    warnings_.push_back(
+        fmt::format("{}: {} C3D8I or C3D8R elements are collapsed, naming a node twice. CalculiX gives these another "
+                    "stiffness, by 20 % in a mesh of nothing else. As C3D8 or C3D6 they agree",
+                    deck_.cards.file(), count));
   }
 
   const Deck& deck_;

@@ -21,14 +21,16 @@ const std::vector<int>& members_of(const InpFile& file, const std::string& name,
   const auto refuse = [&](const std::string& cause) {
     return InputError(fmt::format("{} {}: {}", option, name, cause));
   };
-  const auto found = file.element_sets.find(inp::canonical(name));
+  const auto as_quoted = [](std::string_view text) { return inp::canonical(fmt::format("\"{}\"", trim(text))); };
+  auto found = file.element_sets.find(as_quoted(name));  // a shell has taken the quotes off
+  if (found == file.element_sets.end()) found = file.element_sets.find(inp::canonical(name));
   if (found == file.element_sets.end()) {
     std::vector<std::string> known;
     known.reserve(file.element_sets.size());
     for (const auto& entry : file.element_sets) known.push_back(lowercase(entry.first));
     throw refuse(known.empty() ? "the mesh has no element sets"
                                : fmt::format("the mesh has no such element set. The nearest is {}",
-                                             inp::canonical(nearest_word(name, known))));
+                                             as_quoted(nearest_word(name, known))));
   }
   if (!found->second.fault.empty()) throw InputError(found->second.fault);
   if (found->second.members.empty()) throw refuse("the set holds no element of the mesh");

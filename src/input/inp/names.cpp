@@ -11,6 +11,7 @@ int Names::define(int label, const Row& row) {
   const auto next = static_cast<int>(labels_.size());
   if (!indices_.try_emplace(label, next).second) row.refuse(fmt::format("{} {} is defined twice", noun_, label));
   labels_.push_back(label);
+  highest_label_ = std::max(highest_label_, label);
   return next;
 }
 
@@ -28,16 +29,24 @@ void Names::read_set(const Card& card) {
   if (card.value_or("INSTANCE", instance_) != instance_)
     card.refuse(fmt::format("there is no instance {}", card.value("INSTANCE")));
   Set& set = set_of(card, card.keyword);
+  if (card.after_step && !set.members.empty() && set.fault.empty()) {
+    set.fault =
+        fmt::format("{}: the set '{}' grows after a step, which in CalculiX changes the steps before. Use a new name",
+                    card.place(), card.value(card.keyword));
+  }
   for (const Line& line : card.data) {
     const Row row(card, line);
     if (card.has("GENERATE")) generate(row, set);
     for (std::size_t k = 0; k < row.size() && !card.has("GENERATE"); ++k) {
       if (row[k].empty()) continue;
-      const Set more = look_up(row[k], card.in_part || card.has("INSTANCE"), row);
+      const bool in_part = card.in_part || card.has("INSTANCE");
+      const std::string word = canonical(row[k]);
+      if (!parse_whole(word) && find_set(word, in_part) == &set) continue;  // it adds nothing to itself
+      const Set more = look_up(row[k], in_part, row);
       set.members.insert(set.members.end(), more.members.begin(), more.members.end());
       if (!set.repeated) set.repeated = more.repeated;
       if (set.fault.empty()) set.fault = more.fault;
-      if (set.members.size() > 2 * labels_.size()) tidy(set);  // a set may name itself, and double each time
+      if (set.members.size() > 2 * labels_.size()) tidy(set);  // two sets may name each other, and double each time
     }
   }
 }
@@ -49,6 +58,14 @@ void Names::generate(const Row& row, Set& set) const {
   const int last = row.whole(1);
   const int step = row[2].empty() ? 1 : row.whole(2);
   if (step < 1 || last < first) row.refuse("expected a range that rises");
+  // CalculiX always takes the end of the range, which for nodes it first lowers to the highest number.
+  const int end = noun_ == "node" ? std::min(last, highest_label_) : last;
+  if (end > first && (end - first) % step != 0 && indices_.contains(end) && set.fault.empty()) {
+    set.fault = fmt::format(
+        "{}: GENERATE: steps of {} from {} miss {} {}, which CalculiX adds to the set and Abaqus does not. End the "
+        "range at {}",
+        row.place(), step, first, noun_, end, end - (end - first) % step);
+  }
   const std::size_t before = set.members.size();
   if ((last - first) / step < std::ssize(labels_)) {
     for (std::int64_t label = first; label <= last; label += step) {
@@ -83,7 +100,7 @@ bool Names::strip_instance(std::string& name) const {
 }
 
 const Set* Names::find_set(std::string_view name, bool in_part) const {
-  std::string key = canonical(name);
+  std::string key(name);
   in_part = strip_instance(key) || in_part;
   auto found = sets_.find({in_part, key});
   if (found == sets_.end()) found = sets_.find({true, key});
@@ -91,13 +108,14 @@ const Set* Names::find_set(std::string_view name, bool in_part) const {
 }
 
 Set Names::look_up(std::string_view word, bool in_part, const Row& row) const {
-  std::optional<int> label = parse_whole(word);
-  if (std::string name = canonical(word); strip_instance(name)) label = parse_whole(name);
+  std::string name = canonical(word);
+  in_part = strip_instance(name) || in_part;
+  const std::optional<int> label = word.ends_with('"') ? std::nullopt : parse_whole(name);
   if (label) {
     if (const auto found = indices_.find(*label); found != indices_.end()) return {.members = {found->second}};
     return {.fault = fmt::format("{}: {} {} is not defined", row.place(), noun_, *label)};
   }
-  if (const Set* const set = find_set(word, in_part)) return *set;
+  if (const Set* const set = find_set(name, in_part)) return *set;
   return {.fault = fmt::format("{}: the {} set '{}' is not defined", row.place(), noun_, word.substr(0, 80))};
 }
 
@@ -114,9 +132,10 @@ Set Names::select(std::string_view word, bool in_part, const Row& row) const {
   return set;
 }
 
-std::vector<int> Names::select_once(std::string_view word, const Row& row) const {
-  Set set = select(word, false, row);
-  if (set.members.empty()) row.refuse(fmt::format("the {} set '{}' is empty", noun_, word));
+std::vector<int> Names::select_once(std::string_view word, bool in_part, const Row& row) const {
+  Set set = select(word, in_part, row);
+  if (set.members.empty())
+    row.refuse(fmt::format("the {} set '{}' is empty, so the load acts on nothing", noun_, word));
   if (set.repeated) {
     row.refuse(fmt::format("the set '{}' lists {} {} twice, which CalculiX loads twice and Abaqus once. List it once",
                            word, noun_, *set.repeated));

@@ -7,6 +7,7 @@
 
 #include "src/errors.hpp"
 #include "src/input/inp/deck_mesh.hpp"
+#include "src/input/inp/loads.hpp"
 #include "src/input/model_checks.hpp"
 
 namespace topopt_deflate::app::inp {
@@ -14,37 +15,11 @@ namespace {
 
 constexpr std::size_t max_steps = 1000;
 
-/// A node and an axis, or an element and a face.
-using Target = std::pair<int, int>;
-
-/// Loads stay from step to step. A step's first load on a target replaces the old one, and its later ones add to it.
-class Loads {
- public:
-  void start_step() {
-    given_.clear();
-    cards_ = 0;
-  }
-
-  /// OP=NEW counts only on the first card of a step. Returns whether the card asks in vain for old loads to go.
-  bool start_card(const Card& card) {
-    const bool first = cards_++ == 0;
-    if (card.value_or("OP", "") != "NEW") return false;
-    if (first) values_.clear();
-    return values_.size() > given_.size();
-  }
-
-  void add(const Target& target, double value) {
-    if (given_.insert(target).second) values_[target] = 0;
-    values_[target] += value;
-  }
-
-  [[nodiscard]] const std::map<Target, double>& values() const { return values_; }
-
- private:
-  std::map<Target, double> values_;
-  std::set<Target> given_;
-  int cards_ = 0;
-};
+/// A force that the mesh cannot take is round-off up to this share of the step's largest force.
+constexpr double round_off_force = 1e-6;
+constexpr double round_off_displacement = 1e-12;  // of the model's size
+constexpr int temperature_dof = 11;
+constexpr int highest_dof = 30;
 
 /// The degrees of freedom, from 1 to 6, that one of Abaqus's names for a support holds.
 const std::map<std::string, std::vector<int>> named_supports{
@@ -77,6 +52,7 @@ class StepReader {
     if (step_ != nullptr) step_->refuse("the step has no *END STEP: is the file cut short?");
     if (!has_steps_) add_case("load", deck_.cards.file());
     if (idle_cases_ == model_.load_cases.size()) {
+      if (empty_load_ != nullptr) empty_load_->refuse("the card has no lines, and no other load does work");
       throw InputError(
           deck_.cards.file() +
           ": no load does work: there is no *CLOAD, *DLOAD or *DSLOAD, or the loads are zero or act on supports");
@@ -100,27 +76,38 @@ class StepReader {
       if (canonical(line.text).starts_with("NLGEOM"))
         Row(card, line).refuse("NLGEOM: nonlinear geometry is not supported");
     }
+    if (card.has("PERTURBATION") && deck_.cards.named("STEP").size() > 1) {
+      card.refuse(
+          "PERTURBATION is read only on a file's one step: among several, CalculiX and Abaqus carry over different "
+          "loads and stresses");
+    }
     step_ = &card;
-    is_static_ = false;
+    end_.is_agreed = false;
     support_card_ = nullptr;
     forces_.start_step();
     pressures_.start_step();
   }
 
-  /// The times mean nothing to a linear step, but anything else there may be a load that has lost its keyword.
+  /// Only amplitudes need the times, but anything else there may be a load that has lost its keyword.
   void read_static(const Card& card) {
     is_static_ = true;
+    end_.is_agreed = elapsed_is_agreed_ && (step_ == nullptr || !step_->has("PERTURBATION"));
+    end_.step_time = 1;
     for (const Line& line : card.data) {
       const Row row(card, line);
       for (std::size_t k = 0; k < row.size(); ++k) {
         if (row.number_or(k, 0) < 0) row.refuse("expected times, which are not negative");
       }
+      if (row.number_or(1, 0) > 0) end_.step_time = row.number(1);
     }
+    end_.total_time = card.number_or("TOTALTIMEATSTART", elapsed_) + (card.has("TIMERESET") ? 0 : end_.step_time);
   }
 
   void end_step(const Card& card) {
     if (step_ == nullptr) card.refuse("there is no *STEP to end");
-    if (!is_static_) step_->refuse("the step has no *STATIC");
+    if (!is_static_) step_->refuse("the step has no *STATIC");  // in CalculiX a later step keeps the procedure
+    elapsed_ = end_.total_time;
+    elapsed_is_agreed_ = end_.is_agreed;
     if (!model_.load_cases.empty() && held_ != held_in_first_step_)
       support_card_->refuse("supports that change between steps are not supported");
     add_case(fmt::format("step {}", model_.load_cases.size() + 1), step_->place());
@@ -133,12 +120,13 @@ class StepReader {
       for (const auto& [node, axis] : held_) model_.supports.push_back({node, axis});
     }
     std::map<int, fem::Point> totals;
-    for (const auto& [target, force] : forces_.values()) totals[target.first][target.second] += force;
-    for (const auto& [target, pressure] : pressures_.values()) {
+    for (const auto& [target, force] : forces_.end_step(end_)) totals[target.first][target.second] += force;
+    for (const auto& [target, pressure] : pressures_.end_step(end_)) {
       for (const fem::NodalForce& nodal : placed_.mesh.pressure_forces(target.first, target.second, pressure)) {
         for (int axis = 0; axis < 3; ++axis) totals[nodal.node][axis] += nodal.force[axis];
       }
     }
+    require_round_off(totals);
     fem::LoadCase& load = model_.load_cases.emplace_back(fem::LoadCase{name});
     for (const auto& [node, force] : totals) {
       if (force != fem::Point{}) load.forces.push_back({node, force});
@@ -148,7 +136,16 @@ class StepReader {
     warnings_.push_back(place + ": no load of this step does work");
   }
 
+  void require_round_off(const std::map<int, fem::Point>& totals) {
+    double largest = 0;
+    for (const auto& [node, force] : totals) largest = std::max(largest, std::hypot(force[0], force[1], force[2]));
+    if (stray_force_ > round_off_force * largest) throw InputError(stray_refusal_);
+    stray_force_ = 0;
+  }
+
   void read_supports(const Card& card) {
+    if (card.data.empty() && card.value_or("OP", "") != "NEW")
+      warnings_.push_back(card.place() + ": the card has no lines, so it holds nothing");
     if (step_ == nullptr && !model_.load_cases.empty()) card.refuse("after the first step, it must stand in a *STEP");
     if (support_card_ == nullptr) {
       support_card_ = &card;
@@ -158,7 +155,16 @@ class StepReader {
       const Row row(card, line);
       const std::vector<int> nodes = deck_.node_names.select(row[0], card.in_part, row).members;
       if (nodes.empty()) row.refuse(fmt::format("the node set '{}' is empty", row[0]));
-      for (const int dof : held_dofs(row)) {
+      if (std::ranges::all_of(nodes, [&](int node) { return placed_.nodes[node] < 0; }))
+        warnings_.push_back(row.place() + ": no node of this line belongs to an element, so it holds nothing");
+      const std::vector<int> dofs = held_dofs(row);
+      if (!dofs.empty() && dofs[0] > 6 && dofs[0] != temperature_dof)
+        warnings_.push_back(
+            fmt::format("{}: the mesh has no degree of freedom {}, so the line holds nothing", row.place(), dofs[0]));
+      for (const int dof : dofs) {
+        // FIXED keeps a node where it is, whatever the value.
+        const bool moves = !card.has("FIXED") && std::abs(row.number_or(3, 0)) > round_off_displacement * size_;
+        if (moves && dof <= (has_shells_ ? 6 : 3)) row.refuse("nonzero prescribed displacements are not supported");
         // The nodes of these elements have no rotations, and those of a flat mesh stay in their plane.
         if (dof > 3 || placed_.axes[dof - 1] >= placed_.mesh.dimension) continue;
         for (const int node : nodes) {
@@ -176,11 +182,10 @@ class StepReader {
     row.allow_fields(4, "a node, the first and last degree of freedom, and a displacement");
     const int first = row.whole(1);
     const int last = row[2].empty() ? first : row.whole(2);
-    if (first < 1 || last > 6 || last < first)
-      row.refuse(fmt::format("expected degrees of freedom from 1 to 6, not {} to {}", first, last));
-    if (row.number_or(3, 0) != 0) row.refuse("nonzero prescribed displacements are not supported");
+    if (last > highest_dof || last < first)
+      row.refuse(fmt::format("expected a rising range of degrees of freedom, not {} to {}", first, last));
     std::vector<int> dofs;
-    for (int dof = first; dof <= last; ++dof) dofs.push_back(dof);
+    for (int dof = std::max(first, 1); dof <= last; ++dof) dofs.push_back(dof);  // 0 is CalculiX's temperature
     return dofs;
   }
 
@@ -191,23 +196,30 @@ class StepReader {
           card.place() +
           ": OP=NEW counts only on a step's first card of this kind, as in CalculiX, so the earlier loads stay");
     }
+    if (card.data.empty() && card.value_or("OP", "") != "NEW") {
+      warnings_.push_back(card.place() + ": the card has no lines, so it adds no load");
+      empty_load_ = &card;
+    }
     for (const Line& line : card.data) (this->*read_row)(Row(card, line));
   }
 
   void read_force(const Row& row) {
     row.allow_fields(3, "a node, a degree of freedom and a force");
-    const std::vector<int> nodes = deck_.node_names.select_once(row[0], row);
+    const std::vector<int> nodes = deck_.node_names.select_once(row[0], false, row);
     const int dof = row.whole(1);
     const double force = row.number(2);
     if (dof < 1 || dof > 6) row.refuse(fmt::format("expected a degree of freedom from 1 to 3, not {}", dof));
     if (dof > 3 || placed_.axes[dof - 1] >= placed_.mesh.dimension) {
-      if (force == 0) return;
-      row.refuse(dof > 3 ? "moments are not supported"
-                         : "a force out of the plane of a flat mesh or shell is not supported");
+      const double stray = std::abs(force) / (dof > 3 ? size_ : 1);
+      if (stray <= stray_force_) return;
+      stray_force_ = stray;
+      stray_refusal_ = row.place() + (dof > 3 ? ": moments are not supported"
+                                              : ": a force out of the plane of a flat mesh or shell is not supported");
+      return;
     }
     for (const int node : nodes) {
       if (placed_.nodes[node] >= 0) {
-        forces_.add({placed_.nodes[node], placed_.axes[dof - 1]}, force);
+        forces_.add({placed_.nodes[node], placed_.axes[dof - 1]}, force, row);
       } else if (force != 0) {
         row.refuse(fmt::format("node {} is loaded, but belongs to no element", deck_.node_names.label(node)));
       }
@@ -224,14 +236,14 @@ class StepReader {
     row.allow_fields(3, "elements or a surface, a label and a pressure");
     const double value = row.number(2);
     if (label == "P") {
-      for (const Target& target : surface_faces(row)) pressures_.add(target, value);
+      for (const Target& target : surface_faces(row)) pressures_.add(target, value, row);
       return;
     }
-    for (const int element : deck_.element_names.select_once(row[0], row)) {
+    for (const int element : deck_.element_names.select_once(row[0], false, row)) {
       const Target target = face_of(element, face ? *face : edge.value(), edge.has_value(), row);
       // On the edge of a shell the load is a force per length.
       const double thickness = placed_.mesh.sections[placed_.mesh.elements[target.first].section].thickness;
-      pressures_.add(target, edge ? value / thickness : value);
+      pressures_.add(target, edge ? value / thickness : value, row);
     }
   }
 
@@ -252,7 +264,16 @@ class StepReader {
 
   [[nodiscard]] std::set<Target> surface_faces(const Row& load) const {
     std::set<Target> faces;
-    for (const Card* card : surface_cards(canonical(load[0]))) {
+    const std::string name = canonical(load[0]);
+    for (const Card* card : surface_cards(name)) {
+      if (card->data.empty()) card->refuse("the surface has no lines, so its load acts on nothing");
+      if (card->after_step && !faces.empty())
+        card->refuse("the surface grows after a step, which in CalculiX changes the steps before. Use a new name");
+      if (!has_part_ && deck_.element_names.find_set(name, false) != nullptr) {
+        load.refuse(fmt::format(
+            "'{}' names a surface and an element set. CalculiX takes the set and Abaqus the surface. Rename one",
+            load[0]));
+      }
       for (const Line& line : card->data) {
         const Row row(*card, line);
         row.allow_fields(2, "elements and a face");
@@ -260,9 +281,11 @@ class StepReader {
         if (!face)
           row.refuse(fmt::format("'{}': a pressure needs a face from S1 to S6; on shells it is not supported",
                                  row[1].substr(0, 20)));
-        for (const int element : deck_.element_names.select(row[0], card->in_part, row).members) {
+        for (const int element : deck_.element_names.select_once(row[0], card->in_part, row)) {
           if (!faces.insert(face_of(element, *face, false, row)).second)
-            row.refuse(fmt::format("face {} of element {} is listed twice", *face, deck_.element_names.label(element)));
+            row.refuse(fmt::format(
+                "face {} of element {} is listed twice, which CalculiX loads twice and Abaqus once. List it once",
+                *face, deck_.element_names.label(element)));
         }
       }
     }
@@ -299,8 +322,18 @@ class StepReader {
   std::size_t idle_cases_ = 0;
   std::set<Target> held_;
   std::set<Target> held_in_first_step_;
-  Loads forces_;
-  Loads pressures_;
+  Loads forces_{deck_.cards};
+  Loads pressures_{deck_.cards};
+  StepEnd end_;
+  double elapsed_ = 0;
+  bool elapsed_is_agreed_ = true;
+  double stray_force_ = 0;  // the step's largest that the mesh cannot take
+  std::string stray_refusal_;
+  const Card* empty_load_ = nullptr;
+  double size_ = fem::bounding_box(placed_.mesh.nodes).diagonal();
+  bool has_part_ = !deck_.cards.named("PART").empty();
+  bool has_shells_ = std::ranges::any_of(
+      deck_.elements, [](const DeckElement& element) { return element.type->family == Family::shell; });
 };
 
 }  // namespace
