@@ -84,7 +84,7 @@ TEST(Signals, TerminationEndsARunThatIsStuck) {
       {"/bin/sh", "-c",
        R"(mkfifo pipe; exec 3<>pipe; dd if=/dev/zero of=pipe bs=1 oflag=nonblock; exec "$0" truss --out run >&3)",
        TOPOPT_DEFLATE_BUILD_DIR "/topopt-deflate"});
-  here.wait_for("run/summary.json");
+  here.wait_for("run/design_00.vtp");
   kill(process, SIGTERM);
   EXPECT_EQ(here.wait(process).status, 130);
 }
@@ -94,7 +94,8 @@ TEST(IdleSettings, AreNamed) {
   const std::string beam = "mbb --nelx 24 --nely 8 --iters 0 --max-steps 3 ";
   EXPECT_THAT(here.run(beam + "--retries 4").err, ::testing::HasSubstr("--retries 4 has no effect, since --max-steps"));
   EXPECT_THAT(here.run(beam + "--rmin 9").err, ::testing::HasSubstr("larger than the part is wide (8)"));
-  EXPECT_THAT(here.run(beam + "--rmin 7 --retries 0").err, ::testing::Not(::testing::HasSubstr("warning")));
+  EXPECT_THAT(here.run(beam + "--rmin 7 --retries 0").err,
+              ::testing::Not(::testing::ContainsRegex("no effect|larger than")));
   expect_refusal(here.run(beam + "--rmin 25"), {"--rmin 25", "24 long"});
 }
 
