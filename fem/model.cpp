@@ -72,6 +72,8 @@ int Model::dimension() const {
   return std::visit([](const auto& shape) { return shape.dimension; }, geometry);
 }
 
+int Model::unknowns_per_node() const { return dimension(); }
+
 std::size_t Model::node_count() const {
   return std::visit([](const auto& shape) { return shape.node_count(); }, geometry);
 }

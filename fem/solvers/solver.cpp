@@ -79,6 +79,12 @@ std::vector<std::vector<double>> load_vectors(const Model& model) {
   return loads;
 }
 
+void Solver::update(std::span<const double> /*factors*/) { throw std::logic_error("this solver has no `update`"); }
+
+void Solver::solve(std::span<std::vector<double>> /*columns*/, double /*tolerance*/) {
+  throw std::logic_error("this solver has no `solve`");
+}
+
 SolverKind choose_solver(const Model& model, SolverKind kind) {
   const bool solid_grid = std::holds_alternative<Grid>(model.geometry) && model.dimension() == 3;
   // The frontal solver cuts along planes, which through a solid mesh gives it twice the work of CHOLMOD's graph cuts.

@@ -143,13 +143,15 @@ struct LoadCase {
   std::vector<NodalForce> forces{};
 };
 
-/// A linear elastic structure. Degree of freedom `dimension() * node + axis` is that node's displacement on that axis.
+/// A linear elastic structure. Degree of freedom `unknowns_per_node() * node + axis` is that node's displacement on
+/// that axis.
 struct Model {
   Geometry geometry{};
   std::vector<Support> supports{};
   std::vector<LoadCase> load_cases{};
 
   [[nodiscard]] int dimension() const;
+  [[nodiscard]] int unknowns_per_node() const;
   [[nodiscard]] std::size_t node_count() const;
   [[nodiscard]] std::size_t element_count() const;
   [[nodiscard]] std::size_t dof_count() const;

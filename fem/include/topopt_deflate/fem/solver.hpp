@@ -55,6 +55,20 @@ class Solver {
   /// Forgets earlier analyses. An iterative solver starts from its last solution, so only after this call is its result
   /// bit-identical to that of a new solver.
   virtual void restart() = 0;
+
+  /// Prepares for `solve`. So does `analyze`, which is faster than the two calls for the model's own loads.
+  /// Throws SolverError, or std::logic_error in a subclass that does not override it.
+  virtual void update(std::span<const double> factors);
+
+  /// Replaces each right-hand side b by K^-1 b, for the factors of the last `update` or `analyze`. Entries on supports
+  /// are ignored and come back 0. An iterative solver stops once the residual r has |r| <= tolerance |b| in the
+  /// Euclidean norm. The last response stays valid, and later analyses give the same bits as without this call.
+  ///
+  /// On MPI ranks a column is on all nodes of the rank's block, and the shares that several ranks hold of one node add
+  /// up. Each of them gets the node's whole solution.
+  ///
+  /// Throws SolverError, or std::logic_error before the first factors and in a subclass that does not override it.
+  virtual void solve(std::span<std::vector<double>> columns, double tolerance);
 };
 
 /// The kind that `kind` stands for on this model. Throws std::invalid_argument if it does not fit.
