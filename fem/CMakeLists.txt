@@ -4,11 +4,12 @@ topopt_deflate_library(fem
   elasticity.cpp
   energies.cpp
   grid.cpp
-  mechanism.cpp
   model.cpp
   partition.cpp
-  rigid_motion.cpp
   truss.cpp
+  checks/mechanism.cpp
+  checks/rigid_motion.cpp
+  checks/validation.cpp
   mesh/connectivity.cpp
   mesh/elements.cpp
   mesh/reference_element.cpp

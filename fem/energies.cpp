@@ -112,13 +112,15 @@ EnergyFunction energy_function(const Truss& truss, int /*threads*/) {
 /// Displacements are taken relative to each element's first node, as on a grid, so that node's rows are not kept.
 class MeshEnergies {
  public:
-  MeshEnergies(const Mesh& mesh, int threads) : dimension_(mesh.dimension), threads_(threads) {
+  MeshEnergies(const Mesh& mesh, int unknowns_per_node, int threads)
+      : unknowns_per_node_(unknowns_per_node), threads_(threads) {
     for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
       const std::vector<int>& nodes = mesh.elements[e].nodes;
       const std::vector<double> stiffness = mesh.element_stiffness(e);
-      const std::size_t size = nodes.size() * dimension_;
-      for (std::size_t a = dimension_; a < size; ++a) {
-        for (std::size_t b = dimension_; b <= a; ++b) entries_.push_back((a == b ? 1 : 2) * stiffness[a * size + b]);
+      const std::size_t size = nodes.size() * unknowns_per_node_;
+      for (std::size_t a = unknowns_per_node_; a < size; ++a) {
+        for (std::size_t b = unknowns_per_node_; b <= a; ++b)
+          entries_.push_back((a == b ? 1 : 2) * stiffness[a * size + b]);
       }
       nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
       starts_.push_back({nodes_.size(), entries_.size()});
@@ -144,8 +146,8 @@ class MeshEnergies {
     double sum = 0;
     int a = 0;
     for (std::size_t k = starts_[element].node + 1; k < starts_[element + 1].node; ++k) {
-      for (int axis = 0; axis < dimension_; ++axis, ++a) {
-        relative[a] = u[nodes_[k] * dimension_ + axis] - u[first * dimension_ + axis];
+      for (int axis = 0; axis < unknowns_per_node_; ++axis, ++a) {
+        relative[a] = u[nodes_[k] * unknowns_per_node_ + axis] - u[first * unknowns_per_node_ + axis];
         double force = 0;
         for (int b = 0; b <= a; ++b) force += *entry++ * relative[b];
         sum += force * relative[a];
@@ -154,19 +156,19 @@ class MeshEnergies {
     return sum;
   }
 
-  int dimension_;
+  int unknowns_per_node_;
   int threads_;
   std::vector<Start> starts_{{0, 0}};
   std::vector<int> nodes_;
   std::vector<double> entries_;  // lower triangles, doubled off the diagonal
 };
 
-EnergyFunction energy_function(const Mesh& mesh, int threads) { return MeshEnergies(mesh, threads); }
-
 }  // namespace
 
 EnergyFunction make_energy_function(const Model& model, int threads) {
-  return std::visit([=](const auto& shape) { return energy_function(shape, threads); }, model.geometry);
+  if (const auto* const grid = std::get_if<Grid>(&model.geometry)) return energy_function(*grid, threads);
+  if (const auto* const truss = std::get_if<Truss>(&model.geometry)) return energy_function(*truss, threads);
+  return MeshEnergies(std::get<Mesh>(model.geometry), model.unknowns_per_node(), threads);
 }
 
 }  // namespace topopt_deflate::fem

@@ -1,6 +1,7 @@
 #include <cholmod.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <mutex>
 #include <new>
@@ -101,9 +102,12 @@ class Assembly {
 
 /// CHOLMOD's state, and what it allocates.
 struct Session {
+  using Dense = std::array<cholmod_dense*, 4>;  // right-hand sides, solution, and two workspaces
+
   cholmod_common common{};
   cholmod_factor* factor = nullptr;
-  std::array<cholmod_dense*, 4> dense{};  // loads, solution, and two workspaces
+  Dense loads{};
+  Dense further{};
 
   Session() {
     cholmod_l_start(&common);
@@ -111,7 +115,8 @@ struct Session {
   }
   ~Session() {
     cholmod_l_free_factor(&factor, &common);
-    for (cholmod_dense*& matrix : dense) cholmod_l_free_dense(&matrix, &common);
+    for (cholmod_dense*& matrix : loads) cholmod_l_free_dense(&matrix, &common);
+    for (cholmod_dense*& matrix : further) cholmod_l_free_dense(&matrix, &common);
     cholmod_l_finish(&common);
   }
   Session(const Session&) = delete;
@@ -170,36 +175,60 @@ class CholmodSolver final : public LinearSolver {
     common.quick_return_if_not_posdef = 1;
     session_.analyze(assembly_.view());
 
-    session_.dense[0] = cholmod_l_zeros(size_, model.load_cases.size(), CHOLMOD_REAL, &common);
-    session_.check();
-    for (std::size_t c = 0; c < model.load_cases.size(); ++c) {
-      const std::vector<double> load = model.load_vector(c);
-      for (std::size_t dof = 0; dof < load.size(); ++dof) {
-        if (equations_[dof] >= 0) column(session_.dense[0], c)[equations_[dof]] = load[dof];
-      }
-    }
+    std::vector<std::vector<double>> loads = load_vectors(model);
+    set_right_sides(session_.loads, loads);
   }
 
-  void solve(std::span<const double> factors, std::vector<std::vector<double>>& displacements) override {
+  void analyze(std::span<const double> factors, Columns displacements) override {
     const OneThread serial;
-    assembly_.assemble(factors);
-    cholmod_sparse matrix = assembly_.view();
-    cholmod_l_factorize(&matrix, session_.factor, &session_.common);
-    session_.check();
-    auto& [loads, solution, workspace, more_workspace] = session_.dense;
-    cholmod_l_solve2(CHOLMOD_LDLt, session_.factor, loads, nullptr, &solution, nullptr, &workspace, &more_workspace,
-                     &session_.common);
-    session_.check();
-    for (std::size_t c = 0; c < displacements.size(); ++c) {
-      for (std::size_t dof = 0; dof < equations_.size(); ++dof) {
-        if (equations_[dof] >= 0) displacements[c][dof] = column(solution, c)[equations_[dof]];
-      }
-    }
+    factorize(factors);
+    substitute(session_.loads, displacements);
+  }
+
+  void update(std::span<const double> factors) override {
+    const OneThread serial;
+    factorize(factors);
+  }
+
+  void solve(Columns columns, double /*tolerance*/) override {
+    const OneThread serial;
+    set_right_sides(session_.further, columns);
+    substitute(session_.further, columns);
   }
 
  private:
   static double* column(cholmod_dense* matrix, std::size_t index) {
     return static_cast<double*>(matrix->x) + index * matrix->d;
+  }
+
+  void factorize(std::span<const double> factors) {
+    assembly_.assemble(factors);
+    cholmod_sparse matrix = assembly_.view();
+    cholmod_l_factorize(&matrix, session_.factor, &session_.common);
+    session_.check();
+  }
+
+  void set_right_sides(Session::Dense& dense, Columns columns) {
+    cholmod_l_free_dense(&dense.front(), &session_.common);
+    dense.front() = cholmod_l_zeros(size_, columns.size(), CHOLMOD_REAL, &session_.common);
+    session_.check();
+    for (std::size_t c = 0; c < columns.size(); ++c) {
+      for (std::size_t dof = 0; dof < equations_.size(); ++dof) {
+        if (equations_[dof] >= 0) column(dense.front(), c)[equations_[dof]] = columns[c][dof];
+      }
+    }
+  }
+
+  void substitute(Session::Dense& dense, Columns solutions) {
+    auto& [right_sides, solution, workspace, more_workspace] = dense;
+    cholmod_l_solve2(CHOLMOD_LDLt, session_.factor, right_sides, nullptr, &solution, nullptr, &workspace,
+                     &more_workspace, &session_.common);
+    session_.check();
+    for (std::size_t c = 0; c < solutions.size(); ++c) {
+      for (std::size_t dof = 0; dof < equations_.size(); ++dof) {
+        if (equations_[dof] >= 0) solutions[c][dof] = column(solution, c)[equations_[dof]];
+      }
+    }
   }
 
   std::vector<int> equations_;

@@ -20,43 +20,75 @@ std::unique_ptr<LinearSolver> make_back_end(const Model& model, const SolverOpti
                                                       : make_element_frontal_solver(model, options.threads);
 }
 
+bool all_finite(const std::vector<double>& values) {
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
 class ModelSolver final : public Solver {
  public:
   ModelSolver(const Model& model, const SolverOptions& options)
       : back_end_(make_back_end(model, options)),
         add_energies_(make_energy_function(model, options.threads)),
         load_cases_(model.load_cases),
-        dimension_(model.dimension()) {
+        unknowns_per_node_(model.unknowns_per_node()) {
+    for (const auto& [node, axis] : model.supports) held_.push_back(node * unknowns_per_node_ + axis);
     response_.displacements.assign(load_cases_.size(), std::vector<double>(model.dof_count()));
     response_.compliances.resize(load_cases_.size());
     response_.energies.resize(model.element_count());
   }
 
   const Response& analyze(std::span<const double> factors) override {
-    if (factors.size() != response_.energies.size()) throw std::invalid_argument("need one factor for each element");
-    back_end_->solve(factors, response_.displacements);
+    begin_update(factors);
+    back_end_->analyze(factors, response_.displacements);
     response_.iterations = back_end_->iterations();
     std::fill(response_.energies.begin(), response_.energies.end(), 0.0);
     for (std::size_t c = 0; c < load_cases_.size(); ++c) {
       const std::vector<double>& u = response_.displacements[c];
       double work = 0;
       for (const NodalForce& nodal : load_cases_[c].forces) {
-        for (int axis = 0; axis < dimension_; ++axis) work += nodal.force[axis] * u[nodal.node * dimension_ + axis];
+        for (int axis = 0; axis < unknowns_per_node_; ++axis)
+          work += nodal.force[axis] * u[nodal.node * unknowns_per_node_ + axis];
       }
       if (!std::isfinite(work)) throw SolverError(not_positive_definite);
       response_.compliances[c] = work;
       add_energies_(u, response_.energies);
     }
+    is_updated_ = true;
     return response_;
+  }
+
+  void update(std::span<const double> factors) override {
+    begin_update(factors);
+    back_end_->update(factors);
+    is_updated_ = true;
+  }
+
+  void solve(Columns columns, double tolerance) override {
+    // Columns that go together share one pass over the factor, but each needs a workspace.
+    constexpr std::size_t columns_at_once = 8;
+    if (!is_updated_) throw std::logic_error(not_updated);
+    const std::size_t size = response_.displacements.front().size();
+    if (const char* const fault = admit_columns(columns, tolerance, size, held_)) throw std::invalid_argument(fault);
+    for (std::size_t first = 0; first < columns.size(); first += columns_at_once) {
+      back_end_->solve(columns.subspan(first, std::min(columns_at_once, columns.size() - first)), tolerance);
+    }
+    if (!std::ranges::all_of(columns, all_finite)) throw SolverError(not_positive_definite);
   }
 
   void restart() override { back_end_->restart(); }
 
  private:
+  void begin_update(std::span<const double> factors) {
+    is_updated_ = false;
+    if (factors.size() != response_.energies.size()) throw std::invalid_argument("need one factor for each element");
+  }
+
   std::unique_ptr<LinearSolver> back_end_;
   EnergyFunction add_energies_;
   std::vector<LoadCase> load_cases_;
-  int dimension_;
+  int unknowns_per_node_;
+  std::vector<std::size_t> held_;  // degrees of freedom
+  bool is_updated_ = false;
   Response response_;
 };
 
@@ -64,11 +96,21 @@ class ModelSolver final : public Solver {
 
 double Response::compliance() const { return std::accumulate(compliances.begin(), compliances.end(), 0.0); }
 
+const char* admit_columns(Columns columns, double tolerance, std::size_t size, std::span<const std::size_t> held) {
+  if (!(tolerance > 0)) return "a solver's tolerance must be positive";
+  for (std::vector<double>& column : columns) {
+    if (column.size() != size) return "a right-hand side needs one entry for each degree of freedom";
+    for (const std::size_t dof : held) column[dof] = 0;
+    if (!all_finite(column)) return "a right-hand side is not finite";
+  }
+  return nullptr;
+}
+
 std::vector<int> element_dofs(const Model& model, std::size_t element) {
-  const int dimension = model.dimension();
+  const int unknowns = model.unknowns_per_node();
   std::vector<int> dofs;
   for (const int node : model.element_nodes(element)) {
-    for (int axis = 0; axis < dimension; ++axis) dofs.push_back(node * dimension + axis);
+    for (int axis = 0; axis < unknowns; ++axis) dofs.push_back(node * unknowns + axis);
   }
   return dofs;
 }

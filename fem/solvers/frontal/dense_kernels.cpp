@@ -188,6 +188,32 @@ void update_slab(const DenseFront& front, int first) {
   update_rows<true>(front, packed.data(), first);
 }
 
+void forward_substitute(const DenseFront& front, double* x) {
+  const ptrdiff_t stride = front.panel_stride();
+  for (int column = 0; column < front.pivots; column += width) {
+    const int count = std::min(width, front.pivots - column);
+    std::array<const double*, width> columns{};
+    std::array<double, width> solved{};  // 0 past the last pivot, whose column then stands in
+    std::array<Pack, width> weights;
+#pragma GCC unroll 8
+    for (int j = 0; j < width; ++j) {
+      columns[j] = front.panel + (column + std::min(j, count - 1)) * stride;
+      if (j < count) {
+        double rest = x[column + j];
+        for (int earlier = 0; earlier < j; ++earlier) rest -= columns[earlier][column + j] * solved[earlier];
+        x[column + j] = solved[j] = rest * columns[j][column + j];
+      }
+      weights[j] = all(solved[j]);
+    }
+    for (ptrdiff_t row = column + width; row < stride; row += lanes) {
+      Pack rest = load(x + row);
+#pragma GCC unroll 8
+      for (int j = 0; j < width; ++j) rest = hn::NegMulAdd(load(columns[j] + row), weights[j], rest);
+      store(rest, x + row);
+    }
+  }
+}
+
 void back_substitute(const DenseFront& front, double* x) {
   const ptrdiff_t stride = front.panel_stride();
   for (int column = (front.pivots + width - 1) / width * width - width; column >= 0; column -= width) {
@@ -206,13 +232,14 @@ void back_substitute(const DenseFront& front, double* x) {
     for (int j = 0; j < width; ++j) rest[j] = sum_of(sums[j]);
     for (int j = count - 1; j >= 0; --j) {
       for (int later = count - 1; later > j; --later) rest[j] += columns[j][column + later] * x[column + later];
-      x[column + j] = -rest[j] * columns[j][column + j];
+      x[column + j] = -(rest[j] - x[column + j]) * columns[j][column + j];
     }
   }
 }
 
 const DenseKernels* table() {
-  static constexpr DenseKernels kernels{add_block, factor_pivots, solve_slab, update_slab, back_substitute};
+  static constexpr DenseKernels kernels{add_block,   factor_pivots,      solve_slab,
+                                        update_slab, forward_substitute, back_substitute};
   return &kernels;
 }
 

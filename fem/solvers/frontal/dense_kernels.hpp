@@ -44,6 +44,14 @@ struct Placement {
 
   /// `positions` has the place of each of the block's rows among the front's unknowns, or -1.
   Placement(std::span<const int> positions, const DenseFront& front);
+
+  /// Adds a vector on the block's rows, with entries `stride` apart, to one that is laid out like a column of the
+  /// panel.
+  void add_vector(const double* from, std::size_t stride, double* to) const {
+    for (const Run& run : runs) {
+      for (int i = 0; i < run.length; ++i) to[run.target + i] += from[(run.source + i) * stride];
+    }
+  }
 };
 
 /// Boundary rows are worked on in slabs of this many, which are independent of each other.
@@ -62,7 +70,10 @@ struct DenseKernels {
   /// Sets that slab of the update to -L21 L21'. It needs the rows of L21 up to its own.
   void (*update_slab)(const DenseFront&, int row);
 
-  /// Solves L11' x1 = -L21' x2. `x` is laid out like a column of the panel, and comes with zeros in place of x1.
+  /// Replaces x1 by L11^-1 x1, and subtracts L21 times that from x2. `x` is laid out like a column of the panel.
+  void (*forward_substitute)(const DenseFront&, double* x);
+
+  /// Replaces x1 by L11^-T (x1 - L21' x2), in the same layout.
   void (*back_substitute)(const DenseFront&, double* x);
 };
 

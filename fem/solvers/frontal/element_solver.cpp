@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "fem/solvers/frontal/multifrontal.hpp"
 #include "fem/solvers/linear_solver.hpp"
@@ -32,10 +33,24 @@ int leaf_size(const Model& model) {
   return std::max(2, static_cast<int>(nodes_in_a_leaf * model.element_count() / model.node_count()));
 }
 
+/// Those that no front eliminates: they are held, or belong to no element. They stay at rest.
+std::vector<int> unused_dofs(const std::vector<frontal::Front>& fronts, std::size_t dof_count) {
+  std::vector<int> dofs(dof_count);
+  std::iota(dofs.begin(), dofs.end(), 0);
+  for (const frontal::Front& front : fronts) {
+    for (int pivot = 0; pivot < front.pivots; ++pivot) dofs[front.unknowns[pivot]] = -1;
+  }
+  std::erase(dofs, -1);
+  dofs.shrink_to_fit();
+  return dofs;
+}
+
 class ElementFrontalSolver final : public LinearSolver {
  public:
   ElementFrontalSolver(const Model& model, const std::vector<Piece>& pieces, int threads)
-      : tree_(pieces, load_vectors(model), leaf_size(model), threads), terms_(tree_.fronts().size()) {
+      : tree_(pieces, load_vectors(model), leaf_size(model), threads),
+        terms_(tree_.fronts().size()),
+        unused_(unused_dofs(tree_.fronts(), model.dof_count())) {
     for (int f = 0; f < std::ssize(terms_); ++f) {
       for (const int element : tree_.fronts()[f].pieces) {
         const auto dofs = std::span(pieces[element].unknowns);
@@ -44,14 +59,21 @@ class ElementFrontalSolver final : public LinearSolver {
     }
   }
 
-  void solve(std::span<const double> factors, std::vector<std::vector<double>>& displacements) override {
-    tree_.factorize([&](int /*branch*/, int front, Part part) {
-      double* const target = part == Part::panel ? tree_.dense(front).panel : tree_.dense(front).update;
-      for (const Term& term : terms_[front][static_cast<int>(part)]) {
-        target[term.entry] += factors[term.element] * term.stiffness;
-      }
-    });
+  void analyze(std::span<const double> factors, Columns displacements) override {
+    factorize(factors);
     for (std::size_t c = 0; c < displacements.size(); ++c) tree_.back_substitute(c, displacements[c]);
+  }
+
+  void update(std::span<const double> factors) override {
+    factorize(factors);
+    if (!tree_.is_positive_definite()) throw SolverError(not_positive_definite);
+  }
+
+  void solve(Columns columns, double /*tolerance*/) override {
+    tree_.solve(columns, {});
+    for (std::vector<double>& column : columns) {
+      for (const int dof : unused_) column[dof] = 0;
+    }
   }
 
  private:
@@ -60,6 +82,15 @@ class ElementFrontalSolver final : public LinearSolver {
     int element;
     double stiffness;
   };
+
+  void factorize(std::span<const double> factors) {
+    tree_.factorize([&](int /*branch*/, int front, Part part) {
+      double* const target = part == Part::panel ? tree_.dense(front).panel : tree_.dense(front).update;
+      for (const Term& term : terms_[front][static_cast<int>(part)]) {
+        target[term.entry] += factors[term.element] * term.stiffness;
+      }
+    });
+  }
 
   void add_terms(int front, int element, std::span<const int> dofs, const std::vector<double>& stiffness) {
     const frontal::DenseFront& dense = tree_.dense(front);
@@ -79,6 +110,7 @@ class ElementFrontalSolver final : public LinearSolver {
 
   frontal::Multifrontal tree_;
   std::vector<std::array<std::vector<Term>, 2>> terms_;  // by front and part
+  std::vector<int> unused_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 namespace topopt_deflate::fem::frontal {
 
@@ -22,6 +23,8 @@ Multifrontal::Multifrontal(std::span<const Piece> pieces, const std::vector<std:
       }
     }
     tallest_panel_ = std::max<std::size_t>(tallest_panel_, node.dense.panel_stride());
+    node.first_row = row_count_;
+    row_count_ += node.dense.panel_stride();
     nodes_.push_back(std::move(node));
   }
   plan_branches();
@@ -111,29 +114,76 @@ void Multifrontal::factorize_front(int branch, int front, const AddPieces& add_p
   add(Part::update);
 }
 
-void Multifrontal::back_substitute(std::size_t load_case, std::span<double> displacements) const {
-  for (auto branch = std::ssize(branches_) - 1; branch >= subtrees_; --branch) {
-    back_substitute_branch(branches_[branch], load_case, displacements);
-  }
+/// A bad pivot spoils the loads' rows of its front, and every front passes those on to the root.
+bool Multifrontal::is_positive_definite() const { return std::isfinite(nodes_.back().dense.update[0]); }
+
+template <class Visit>
+void Multifrontal::descend(const Visit& visit) const {
+  for (auto branch = std::ssize(branches_) - 1; branch >= subtrees_; --branch) visit(branches_[branch]);
 #pragma omp parallel for num_threads(threads_) schedule(dynamic) if (subtrees_ > 1)
-  for (int branch = 0; branch < subtrees_; ++branch)
-    back_substitute_branch(branches_[branch], load_case, displacements);
+  for (int branch = 0; branch < subtrees_; ++branch) visit(branches_[branch]);
 }
 
-void Multifrontal::back_substitute_branch(const Branch& branch, std::size_t load_case,
-                                          std::span<double> displacements) const {
-  simd::AlignedVector<double> x(tallest_panel_);
-  for (int f = branch.end - 1; f >= branch.first; --f) {
-    const DenseFront& dense = nodes_[f].dense;
-    const std::vector<int>& unknowns = fronts_[f].unknowns;
-    const std::size_t solved = dense.boundary - cases_;
-    std::fill_n(x.begin(), dense.panel_stride(), 0.0);
-    double* const boundary = x.data() + dense.first_boundary_row();
-    for (std::size_t row = 0; row < solved; ++row) boundary[row] = displacements[unknowns[dense.pivots + row]];
-    boundary[solved + load_case] = -1;
-    kernels_.back_substitute(dense, x.data());
-    for (int pivot = 0; pivot < dense.pivots; ++pivot) displacements[unknowns[pivot]] = x[pivot];
+void Multifrontal::back_substitute(std::size_t load_case, std::span<double> displacements) const {
+  descend([&](const Branch& branch) {
+    simd::AlignedVector<double> x(tallest_panel_);
+    for (int f = branch.end - 1; f >= branch.first; --f) {
+      const DenseFront& dense = nodes_[f].dense;
+      std::fill_n(x.begin(), dense.panel_stride(), 0.0);
+      x[dense.first_boundary_row() + dense.boundary - cases_ + load_case] = -1;
+      back_substitute_front(f, x.data(), displacements);
+    }
+  });
+}
+
+void Multifrontal::solve(std::span<std::vector<double>> columns, const AddForces& add_forces) {
+  rows_.resize(std::max(rows_.size(), columns.size() * row_count_));
+  // Each front takes all columns in turn, while its panel is in the cache.
+  const auto ascend = [&](int branch) {
+    for (int f = branches_[branch].first; f < branches_[branch].end; ++f) {
+      for (std::size_t c = 0; c < columns.size(); ++c) {
+        std::fill_n(rows_of(f, c), nodes_[f].dense.panel_stride(), 0.0);
+        if (add_forces) add_forces(branch, f, c, rows_of(f, c));
+        forward_substitute_front(f, c, columns[c]);
+      }
+    }
+  };
+#pragma omp parallel for num_threads(threads_) schedule(dynamic) if (subtrees_ > 1)
+  for (int branch = 0; branch < subtrees_; ++branch) ascend(branch);
+  for (int branch = subtrees_; branch < std::ssize(branches_); ++branch) ascend(branch);
+
+  descend([&](const Branch& branch) {
+    for (int f = branch.end - 1; f >= branch.first; --f) {
+      const DenseFront& dense = nodes_[f].dense;
+      for (std::size_t c = 0; c < columns.size(); ++c) {
+        std::fill_n(rows_of(f, c) + dense.first_boundary_row() + dense.boundary - cases_, cases_, 0.0);
+        back_substitute_front(f, rows_of(f, c), columns[c]);
+      }
+    }
+  });
+}
+
+/// A front adds up what its children pass on, so the order of the sums is the tree's on any number of threads.
+void Multifrontal::forward_substitute_front(int front, std::size_t column, std::span<const double> right_side) {
+  const Node& node = nodes_[front];
+  double* const x = rows_of(front, column);
+  for (int pivot = 0; pivot < node.dense.pivots; ++pivot) x[pivot] += right_side[fronts_[front].unknowns[pivot]];
+  for (std::size_t k = 0; k < node.children.size(); ++k) {
+    const int child = fronts_[front].children[k];
+    node.children[k].add_vector(rows_of(child, column) + nodes_[child].dense.first_boundary_row(), 1, x);
   }
+  kernels_.forward_substitute(node.dense, x);
+}
+
+/// `x` comes with its pivots' right-hand side and the values of the load cases' unknowns.
+void Multifrontal::back_substitute_front(int front, double* x, std::span<double> solution) const {
+  const DenseFront& dense = nodes_[front].dense;
+  const std::vector<int>& unknowns = fronts_[front].unknowns;
+  const std::size_t solved = dense.boundary - cases_;
+  double* const boundary = x + dense.first_boundary_row();
+  for (std::size_t row = 0; row < solved; ++row) boundary[row] = solution[unknowns[dense.pivots + row]];
+  kernels_.back_substitute(dense, x);
+  for (int pivot = 0; pivot < dense.pivots; ++pivot) solution[unknowns[pivot]] = x[pivot];
 }
 
 }  // namespace topopt_deflate::fem::frontal

@@ -187,13 +187,45 @@ void separate(const TilePlan& plan, const double* workspace, double* const* matr
   }
 }
 
+void forward_substitute(const TilePlan& plan, const double* factor, double* slots) {
+  for (const TileFront& front : plan.fronts) {
+    const int pivots = front.pivots;
+    const Pack* const panel = packs(factor) + front.panel;
+    Pack* const x = packs(slots) + front.first_pivot;
+    for (int i = 0; i < pivots; i += 2) {
+      const Pack* const first = panel + i * pivots;
+      const Pack* const second = first + pivots;
+      Pack a = x[i];
+      Pack b = x[i + 1];
+      for (int j = 0; j < i; ++j) {
+        a = hn::NegMulAdd(first[j], x[j], a);
+        b = hn::NegMulAdd(second[j], x[j], b);
+      }
+      x[i] = a * first[i];
+      x[i + 1] = hn::NegMulAdd(second[i], x[i], b) * second[i + 1];
+    }
+    for (int i = 0; i < front.boundary; i += tile_block) {
+      const Pack* const rows = panel + (pivots + i) * pivots;
+      std::array<Pack, tile_block> sums;
+      sums.fill(zero());
+      for (int j = 0; j < pivots; ++j) {
+#pragma GCC unroll 4
+        for (int k = 0; k < tile_block; ++k) sums[k] = hn::NegMulAdd(rows[k * pivots + j], x[j], sums[k]);
+      }
+#pragma GCC unroll 4
+      for (int k = 0; k < tile_block; ++k) {
+        if (i + k < front.boundary) packs(slots)[front.boundary_slots[i + k]] += sums[k];
+      }
+    }
+  }
+}
+
 void back_substitute(const TilePlan& plan, const double* factor, double* slots) {
   for (std::size_t f = plan.fronts.size(); f-- > 0;) {
     const TileFront* const front = &plan.fronts[f];
     const int pivots = front->pivots;
     const Pack* const panel = packs(factor) + front->panel;
     Pack* const x = packs(slots) + front->first_pivot;
-    for (int j = 0; j < pivots; ++j) x[j] = zero();
     for (int i = 0; i < front->boundary; ++i) {
       const Pack known = packs(slots)[front->boundary_slots[i]];
       const Pack* const row = panel + (pivots + i) * pivots;
@@ -208,7 +240,7 @@ void back_substitute(const TilePlan& plan, const double* factor, double* slots) 
 }
 
 const TileKernels* table() {
-  static constexpr TileKernels kernels{lanes, condense, separate, back_substitute};
+  static constexpr TileKernels kernels{lanes, condense, separate, forward_substitute, back_substitute};
   return &kernels;
 }
 

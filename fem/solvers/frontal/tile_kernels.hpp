@@ -21,7 +21,10 @@ struct TileKernels {
   /// Copies each lane's condensed matrix, both triangles, to `matrices[lane]`, with columns padded to whole vectors.
   void (*separate)(const TilePlan&, const double* workspace, double* const* matrices);
 
-  /// Fills in the interior slots of `x` from the others.
+  /// Solves the interior slots of `x` against the factor, and subtracts what they pass on from the other slots.
+  void (*forward_substitute)(const TilePlan&, const double* factor, double* x);
+
+  /// Solves the interior slots of `x` against the factor's transpose, given the solution in the others.
   void (*back_substitute)(const TilePlan&, const double* factor, double* x);
 };
 

@@ -126,20 +126,39 @@ class TiledFrontalSolver final : public LinearSolver {
   TiledFrontalSolver(const Tiling& tiling, const std::vector<std::vector<double>>& loads, int threads)
       : TiledFrontalSolver(tiling, tiling.pieces(), loads, threads) {}
 
-  void solve(std::span<const double> factors, std::vector<std::vector<double>>& displacements) override {
-    for (Stream& stream : streams_) stream.ready = 0;
-    tree_.factorize([&](int branch, int front, Part part) {
-      Stream& stream = streams_[branch];
-      for (const TileUse& use : uses_[front]) {
-        if (use.index >= stream.ready) condense_next(stream, factors);
-        dense_.add_block(stream.ring[use.index % stream.ring.size()].data(), simd::round_up(plan_.condensed()),
-                         use.placement, tree_.dense(front), part);
-      }
-    });
+  void analyze(std::span<const double> factors, Columns displacements) override {
+    factorize(factors);
     for (std::size_t c = 0; c < displacements.size(); ++c) {
       tree_.back_substitute(c, displacements[c]);
 #pragma omp parallel for num_threads(threads_) schedule(static) if (threads_ > 1)
       for (const Batch& batch : batches_) fill_interiors(batch, c, displacements[c]);
+    }
+  }
+
+  void update(std::span<const double> factors) override {
+    factorize(factors);
+    if (!tree_.is_positive_definite()) throw SolverError(not_positive_definite);
+  }
+
+  void solve(Columns columns, double /*tolerance*/) override {
+    const std::size_t size = lanes_ * plan_.slots();
+    slots_.resize(std::max(slots_.size(), batches_.size() * columns.size() * size));
+    const auto slots_of = [&](std::size_t batch, std::size_t c) {
+      return &slots_[(batch * columns.size() + c) * size];
+    };
+#pragma omp parallel for num_threads(threads_) schedule(static) if (threads_ > 1)
+    for (std::size_t b = 0; b < batches_.size(); ++b) {
+      for (std::size_t c = 0; c < columns.size(); ++c) forward_substitute(batches_[b], columns[c], slots_of(b, c));
+    }
+    tree_.solve(columns, [&](int branch, int front, std::size_t c, double* x) {
+      for (const TileUse& use : uses_[front]) {
+        const double* const tile = slots_of(streams_[branch].first_batch + use.index / lanes_, c) + use.index % lanes_;
+        use.placement.add_vector(tile + lanes_ * plan_.interior, lanes_, x);
+      }
+    });
+#pragma omp parallel for num_threads(threads_) schedule(static) if (threads_ > 1)
+    for (std::size_t b = 0; b < batches_.size(); ++b) {
+      for (std::size_t c = 0; c < columns.size(); ++c) back_substitute(batches_[b], slots_of(b, c), columns[c]);
     }
   }
 
@@ -174,6 +193,18 @@ class TiledFrontalSolver final : public LinearSolver {
       batches_[k].factor = factors_.data() + k * lanes_ * plan_.factor_size;
   }
 
+  void factorize(std::span<const double> factors) {
+    for (Stream& stream : streams_) stream.ready = 0;
+    tree_.factorize([&](int branch, int front, Part part) {
+      Stream& stream = streams_[branch];
+      for (const TileUse& use : uses_[front]) {
+        if (use.index >= stream.ready) condense_next(stream, factors);
+        dense_.add_block(stream.ring[use.index % stream.ring.size()].data(), simd::round_up(plan_.condensed()),
+                         use.placement, tree_.dense(front), part);
+      }
+    });
+  }
+
   void condense_next(Stream& stream, std::span<const double> factors) {
     Batch& batch = batches_[stream.first_batch + stream.ready / lanes_];
     for (std::size_t k = 0; k < batch.elements.size(); ++k) {
@@ -189,13 +220,26 @@ class TiledFrontalSolver final : public LinearSolver {
 
   void fill_interiors(const Batch& batch, std::size_t load_case, std::span<double> displacements) const {
     Array x(lanes_ * plan_.slots());
-    const std::size_t interior = lanes_ * plan_.interior;
-    for (std::size_t k = interior; k < batch.dofs.size(); ++k)
-      x[k] = batch.dofs[k] < 0 ? 0 : displacements[batch.dofs[k]];
     std::fill_n(&x[batch.dofs.size() + load_case * lanes_], lanes_, -1.0);
-    kernels_.back_substitute(plan_, batch.factor, x.data());
+    back_substitute(batch, x.data(), displacements);
+  }
+
+  /// Leaves what the interiors pass on in the rims' slots of `x`.
+  void forward_substitute(const Batch& batch, std::span<const double> right_side, double* x) const {
+    const std::size_t interior = lanes_ * plan_.interior;
+    for (std::size_t k = 0; k < interior; ++k) x[k] = batch.dofs[k] < 0 ? 0 : right_side[batch.dofs[k]];
+    std::fill_n(x + interior, lanes_ * plan_.condensed(), 0.0);
+    kernels_.forward_substitute(plan_, batch.factor, x);
+    std::fill_n(x + batch.dofs.size(), lanes_ * plan_.cases, 0.0);  // the model's own loads take no part
+  }
+
+  /// `x` comes with the interiors' right-hand side and the values of the load cases' slots.
+  void back_substitute(const Batch& batch, double* x, std::span<double> solution) const {
+    const std::size_t interior = lanes_ * plan_.interior;
+    for (std::size_t k = interior; k < batch.dofs.size(); ++k) x[k] = batch.dofs[k] < 0 ? 0 : solution[batch.dofs[k]];
+    kernels_.back_substitute(plan_, batch.factor, x);
     for (std::size_t k = 0; k < interior; ++k) {
-      if (batch.dofs[k] >= 0) displacements[batch.dofs[k]] = x[k];
+      if (batch.dofs[k] >= 0) solution[batch.dofs[k]] = x[k];
     }
   }
 
@@ -209,6 +253,7 @@ class TiledFrontalSolver final : public LinearSolver {
   std::vector<Stream> streams_;             // for each branch
   std::vector<Batch> batches_;
   Array factors_;  // of all batches
+  Array slots_;    // for each batch and right-hand side; empty until the first `solve`
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <string>
 
 #include "fem/solvers/linear_solver.hpp"
@@ -97,11 +98,31 @@ class MultigridSolver final : public LinearSolver {
         residual_(lattice_, 3),
         product_(lattice_, 3),
         direction_(lattice_, 3) {
+    for (const Spring& support : supports_in(frame_, model)) {
+      const auto& [i, j, k] = support.node;
+      held_.push_back((3 * k + support.axis) * lattice_.stride + j * lattice_.row + i);
+    }
     for (std::size_t c = 0; c < model.load_cases.size(); ++c)
       cases_.emplace_back(frame_, lattice_, model.load_vector(c));
   }
 
-  void solve(std::span<const double> factors, std::vector<std::vector<double>>& displacements) override {
+  void analyze(std::span<const double> factors, Columns displacements) override {
+    update(factors);
+    iterations_ = 0;
+    try {
+      for (std::size_t c = 0; c < cases_.size(); ++c) {
+        Case& load = cases_[c];
+        if (load.forces.empty()) continue;
+        const double scale = converge(load);
+        write(load.x, scale * load.force_unit / stiffness_unit_, displacements[c]);
+      }
+    } catch (const SolverError&) {
+      restart();
+      throw;
+    }
+  }
+
+  void update(std::span<const double> factors) override {
     double largest = 0;
     bool positive = true;
     for (const double factor : factors) {
@@ -111,12 +132,18 @@ class MultigridSolver final : public LinearSolver {
     if (!is_held_ || !positive || !std::isfinite(largest)) throw SolverError(not_positive_definite);
     fine_.set_factors(factors.data(), frame_.cell_strides, 1 / largest);
     cycle_.update();
-    iterations_ = 0;
-    for (std::size_t c = 0; c < cases_.size(); ++c) {
-      Case& load = cases_[c];
-      if (load.forces.empty()) continue;
-      const double scale = converge(load);
-      write(load.x, scale * load.force_unit / (frame_.stiffness_unit * largest), displacements[c]);
+    stiffness_unit_ = frame_.stiffness_unit * largest;
+  }
+
+  void solve(Columns columns, double tolerance) override {
+    Field<double> x(lattice_, 3);
+    for (std::vector<double>& column : columns) {
+      double force_unit = 0;
+      for (const double force : column) force_unit = std::max(force_unit, std::abs(force));
+      if (force_unit == 0) continue;
+      for (double& force : column) force /= force_unit;
+      reduce_residual(column, tolerance, x);
+      write(x, force_unit / stiffness_unit_, column);
     }
   }
 
@@ -151,23 +178,38 @@ class MultigridSolver final : public LinearSolver {
     return best.compliance;
   }
 
+  [[nodiscard]] double dot(const Field<float>& x, const Field<double>& y) const {
+    std::vector<double> sums(lattice_.planes);
+    for_planes(lattice_, options_.threads,
+               [&](int k) { sums[k] = vector_kernels().dot(x.plane(k), y.plane(k), plane_size()); });
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
+  }
+
   /// Makes the next direction conjugate to the last, whose energy is given. Unlike the usual formula, this one does
   /// not rely on a preconditioner that is exactly linear.
   void turn(const Field<float>& preconditioned, double energy) {
-    std::vector<double> overlaps(lattice_.planes);
-    for_planes(lattice_, options_.threads, [&](int k) {
-      overlaps[k] = vector_kernels().dot(preconditioned.plane(k), product_.plane(k), plane_size());
-    });
-    const auto keep = static_cast<float>(-std::accumulate(overlaps.begin(), overlaps.end(), 0.0) / energy);
+    const auto keep = static_cast<float>(-dot(preconditioned, product_) / energy);
     for_planes(lattice_, options_.threads,
                [&](int k) { vector_kernels().turn(preconditioned.plane(k), keep, direction_.plane(k), plane_size()); });
   }
 
-  void advance(Case& load, double length) {
+  /// One step of conjugate gradients, which returns its gain, or nothing if no residual is left. `along` is that of the
+  /// last direction, with no energy before the first.
+  std::optional<double> step(Field<double>& x, Projection& along) {
+    if (along.energy == 0) {
+      direction_ = cycle_.apply();
+    } else {
+      turn(cycle_.apply(), along.energy);
+    }
+    along = fine_.multiply(direction_, residual_, product_);
+    if (along.energy == 0 && along.work == 0) return std::nullopt;
+    const double length = along.work / along.energy;
+    if (!(along.energy > 0) || !std::isfinite(length)) fail("for lack of precision");
     for_planes(lattice_, options_.threads, [&](int k) {
-      vector_kernels().advance(length, direction_.plane(k), product_.plane(k), load.x.plane(k), residual_.plane(k),
+      vector_kernels().advance(length, direction_.plane(k), product_.plane(k), x.plane(k), residual_.plane(k),
                                cycle_.residual().plane(k), plane_size());
     });
+    return length * along.work;
   }
 
   /// Conjugate gradients, for at most `budget` iterations. Returns the compliance that its gains add up to.
@@ -176,18 +218,10 @@ class MultigridSolver final : public LinearSolver {
     std::vector<double> gains;
     Projection along;
     while (!has_converged(gains, options_.tolerance * compliance) || gains.back() > load.negligible_gain) {
-      if (std::ssize(gains) >= budget) fail("in " + std::to_string(options_.max_iterations) + " iterations");
-      if (gains.empty()) {
-        direction_ = cycle_.apply();
-      } else {
-        turn(cycle_.apply(), along.energy);
-      }
-      along = fine_.multiply(direction_, residual_, product_);
-      if (along.energy == 0 && along.work == 0) break;  // no residual is left
-      const double length = along.work / along.energy;
-      if (!(along.energy > 0) || !std::isfinite(length)) fail("for lack of precision");
-      advance(load, length);
-      compliance += gains.emplace_back(length * along.work);
+      if (std::ssize(gains) >= budget) run_out();
+      const std::optional<double> gain = step(load.x, along);
+      if (!gain) break;
+      compliance += gains.emplace_back(*gain);
       ++iterations_;
     }
     return compliance;
@@ -205,21 +239,64 @@ class MultigridSolver final : public LinearSolver {
     fail("for lack of precision");
   }
 
-  [[noreturn]] void fail(const std::string& how) {
-    restart();
+  /// Solves from 0 until the residual is small. As in `converge`, a fresh product has the last word.
+  void reduce_residual(const std::vector<double>& right_side, double tolerance, Field<double>& x) {
+    x.clear();
+    product_.clear();
+    set_residual(right_side);
+    const double target = residual_target(tolerance, residual_norm());
+    int budget = options_.max_iterations;
+    for (int round = 0; round < max_rounds; ++round) {
+      for (Projection along; residual_norm() > target;) {
+        if (budget-- == 0) run_out();
+        if (!step(x, along)) break;
+      }
+      fine_.multiply(x, product_, product_);
+      set_residual(right_side);
+      const double* const end = x.plane(lattice_.planes);
+      const double* const begin = x.plane(0);
+      if (is_solved(residual_norm(), target, std::sqrt(std::inner_product(begin, end, begin, 0.0)), round)) return;
+    }
+    fail("for lack of precision");
+  }
+
+  /// To the right-hand side less `product_`.
+  void set_residual(const std::vector<double>& right_side) {
+    residual_.clear();
+    for_dofs([&](std::ptrdiff_t dof, std::ptrdiff_t at) {
+      residual_.plane(0)[at] = right_side[dof] - product_.plane(0)[at];
+      cycle_.residual().plane(0)[at] = static_cast<float>(residual_.plane(0)[at]);
+    });
+  }
+
+  /// First drops the reactions, which are no part of it.
+  double residual_norm() {
+    for (const std::ptrdiff_t at : held_) residual_.plane(0)[at] = 0;
+    return std::sqrt(dot(cycle_.residual(), residual_));
+  }
+
+  [[noreturn]] void run_out() const { fail("in " + std::to_string(options_.max_iterations) + " iterations"); }
+
+  [[noreturn]] static void fail(const std::string& how) {
     throw SolverError("the multigrid solver did not converge " + how +
                       ": the void may be too soft, or the part too slender; the cholmod solver is direct");
   }
 
   void write(const Field<double>& x, double unit, std::vector<double>& displacements) const {
+    for_dofs([&](std::ptrdiff_t dof, std::ptrdiff_t at) { displacements[dof] = unit * x.plane(0)[at]; });
+  }
+
+  /// Calls `body(the model's degree of freedom, its place from the start of a field's first plane)` on all threads.
+  template <class Body>
+  void for_dofs(const Body& body) const {
     const Triple& strides = frame_.node_strides;
     for_slabs(lattice_, options_.threads, [&](int begin, int end) {
       // Planes go innermost: the longest axis is most often x, along which the model's nodes are adjacent.
       for (int n = 0; n < lattice_.area; ++n) {
         const std::ptrdiff_t first = n % lattice_.row * strides[0] + n / lattice_.row * strides[1];
         for (int k = begin; k < end; ++k) {
-          double* const node = &displacements[3 * (first + k * strides[2])];
-          for (int axis = 0; axis < 3; ++axis) node[frame_.axes[axis]] = unit * x.plane(k, axis)[n];
+          const std::ptrdiff_t node = first + k * strides[2];
+          for (int axis = 0; axis < 3; ++axis) body(3 * node + frame_.axes[axis], (3 * k + axis) * lattice_.stride + n);
         }
       }
     });
@@ -234,7 +311,9 @@ class MultigridSolver final : public LinearSolver {
   Lattice lattice_;
   Cycle cycle_;
   std::vector<Case> cases_;
-  Field<double> residual_;  // on the supports it holds their reactions, which nothing reads
+  std::vector<std::ptrdiff_t> held_;  // from the start of a field's first plane
+  double stiffness_unit_ = 1;         // of the fine operator, with its present factors
+  Field<double> residual_;            // on the supports it holds their reactions, which nothing reads
   Field<double> product_;
   Field<float> direction_;  // rounding it is harmless, since its product and the step along it are exact
   int iterations_ = 0;

@@ -84,4 +84,17 @@ inline bool confirms(double fresh, double claimed, double tolerance) {
 
 inline constexpr int max_rounds = 3;
 
+/// The norm that the residual of a further right-hand side is brought down to.
+inline double residual_target(double tolerance, double right_side_norm) {
+  return std::max(tolerance, std::numeric_limits<double>::epsilon()) * right_side_norm;
+}
+
+/// Whether a round has solved for a further right-hand side, by the norm of a fresh residual. Merely rounding x leaves
+/// a residual in proportion to x, which on a slender or loosely held part can exceed the target. After a second round
+/// that must do, as it does for a direct solver. The units are those in which a solid cell's entries are near 1.
+inline bool is_solved(double residual_norm, double target, double solution_norm, int round) {
+  constexpr double rounding_share = 1e-13;
+  return residual_norm <= target || (round > 0 && residual_norm <= rounding_share * solution_norm);
+}
+
 }  // namespace topopt_deflate::fem::multigrid

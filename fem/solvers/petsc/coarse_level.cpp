@@ -77,9 +77,9 @@ class SparseLevel final : public CoarseLevel {
  public:
   SparseLevel(const Grid& grid, const Layout& finer, const Triple& widths)
       : CoarseLevel(grid, finer, widths), stencil_(lattice(), multigrid::stencil_entries) {
-    const int axes = layout().dimension;
+    const int axes = layout().unknowns_per_node;
     const auto number = [&](Triple node, int axis) {
-      if (axes == 2) node[2] = 0;
+      if (layout().dimension == 2) node[2] = 0;
       return axes * layout().number(node) + axis;
     };
     std::vector<PetscInt> rows;
@@ -112,7 +112,7 @@ class SparseLevel final : public CoarseLevel {
   /// Calls `visit(node, axis, other node, its axis, value)` on both triangles of this rank's share.
   template <class Visit>
   void for_entries(const Visit& visit) const {
-    const int axes = layout().dimension;
+    const int axes = layout().unknowns_per_node;
     const Block nodes = layout().cells.nodes(3);
     for_each_in(nodes, [&](const Triple& from) {
       const int in_plane = (from[1] - nodes.begin[1]) * lattice().row + from[0] - nodes.begin[0];

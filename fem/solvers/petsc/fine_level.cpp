@@ -44,7 +44,7 @@ Owned<DM> make_dmda(const Layout& layout) {
   check(DMDASetSizes(dm, x.back(), y.back(), z.back()));
   check(DMDASetNumProcs(dm, ranks_x, ranks_y, ranks_z));
   check(DMDASetOwnershipRanges(dm, ranges[0].data(), ranges[1].data(), ranges[2].data()));
-  check(DMDASetDof(dm, layout.dimension));
+  check(DMDASetDof(dm, layout.unknowns_per_node));
   check(DMDASetStencilType(dm, DMDA_STENCIL_BOX));
   check(DMDASetStencilWidth(dm, 1));
   check(DMSetUp(dm));
@@ -60,7 +60,7 @@ FineLevel::FineLevel(const Model& model, const Partition& partition, MPI_Comm ra
       grid_(as_unit_solid(original_)),
       stiffness_unit_(original_.material.young *
                       (original_.dimension == 2 ? original_.spacing[2] : std::cbrt(original_.element_volume(0)))),
-      layout_(ranks, original_.dimension, partition, {1, 1, 1}),
+      layout_(ranks, original_.dimension, model.unknowns_per_node(), partition, {1, 1, 1}),
       dm_(make_dmda(layout_)),
       halo_(layout_),
       kernel_(subgrid(grid_, layout_.cells), 1),
@@ -85,7 +85,7 @@ Owned<Vec> FineLevel::make_vector() const {
 
 Owned<Vec> FineLevel::make_load(const LoadCase& load_case) const {
   const Block& owned = layout_.owned;
-  const int axes = layout_.dimension;
+  const int axes = layout_.unknowns_per_node;
   Owned<Vec> load = make_vector();
   double* forces = nullptr;
   check(VecGetArray(load, &forces));
@@ -108,12 +108,29 @@ void FineLevel::clear_supports(Field<double>& field) const {
   }
 }
 
+void FineLevel::sum_shares(std::span<const double> shares, Vec sum) {
+  x_.clear();
+  auto from = shares.begin();
+  for_each_in(layout_.cells.nodes(layout_.dimension), [&](const Triple& node) {
+    for (int axis = 0; axis < layout_.unknowns_per_node; ++axis) x_.plane(0)[halo_.place(node, axis)] = *from++;
+  });
+  halo_.collect(x_, sum);
+}
+
+std::vector<std::size_t> FineLevel::held_entries() const {
+  const Block nodes = layout_.cells.nodes(layout_.dimension);
+  std::vector<std::size_t> entries;
+  entries.reserve(supports_.size());
+  for (const auto& [node, axis] : supports_) entries.push_back(layout_.unknowns_per_node * nodes.index(node) + axis);
+  return entries;
+}
+
 void FineLevel::read(Vec x, double unit, std::span<double> displacements) {
   halo_.spread(x, x_);
   clear_supports(x_);
   auto to = displacements.begin();
   for_each_in(layout_.cells.nodes(layout_.dimension), [&](const Triple& node) {
-    for (int axis = 0; axis < layout_.dimension; ++axis) *to++ = unit * x_.plane(0)[halo_.place(node, axis)];
+    for (int axis = 0; axis < layout_.unknowns_per_node; ++axis) *to++ = unit * x_.plane(0)[halo_.place(node, axis)];
   });
 }
 

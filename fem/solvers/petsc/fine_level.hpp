@@ -25,6 +25,12 @@ class FineLevel {
   [[nodiscard]] Owned<Vec> make_vector() const;
   [[nodiscard]] Owned<Vec> make_load(const LoadCase& load_case) const;
 
+  /// Sums all ranks' shares, which each has on all nodes of its cells, and 0 on the supports.
+  void sum_shares(std::span<const double> shares, Vec sum);
+
+  /// The entries of the supports in such a share.
+  [[nodiscard]] std::vector<std::size_t> held_entries() const;
+
   /// Writes `unit` times x on all nodes of this rank's cells.
   void read(Vec x, double unit, std::span<double> displacements);
 

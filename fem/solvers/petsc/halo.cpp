@@ -5,12 +5,16 @@
 namespace topopt_deflate::fem::petsc {
 
 Halo::Halo(const Layout& layout)
-    : dimension_(layout.dimension), first_(layout.cells.begin), owned_(layout.owned), lattice_(layout.cells.counts()) {
+    : dimension_(layout.dimension),
+      unknowns_per_node_(layout.unknowns_per_node),
+      first_(layout.cells.begin),
+      owned_(layout.owned),
+      lattice_(layout.cells.counts()) {
   std::vector<PetscInt> rows;
   for_each_in(layout.cells.nodes(dimension_), [&](const Triple& node) {
     if (owned_.holds(node)) return;
-    for (int axis = 0; axis < dimension_; ++axis) {
-      rows.push_back(dimension_ * layout.number(node) + axis);
+    for (int axis = 0; axis < unknowns_per_node_; ++axis) {
+      rows.push_back(unknowns_per_node_ * layout.number(node) + axis);
       ghost_places_.push_back(place(node, axis));
     }
   });
@@ -35,7 +39,7 @@ void Halo::for_owned(const Body& body) const {
       row += axes * length;
     });
   };
-  dimension_ == 2 ? visit(std::integral_constant<int, 2>{}) : visit(std::integral_constant<int, 3>{});
+  unknowns_per_node_ == 2 ? visit(std::integral_constant<int, 2>{}) : visit(std::integral_constant<int, 3>{});
 }
 
 template <class T>

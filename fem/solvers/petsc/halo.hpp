@@ -45,6 +45,7 @@ class Halo {
   void for_owned(const Body& body) const;
 
   int dimension_;
+  int unknowns_per_node_;
   Triple first_;
   Block owned_;
   Lattice lattice_;

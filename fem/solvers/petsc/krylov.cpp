@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <string>
+#include <utility>
 
 namespace topopt_deflate::fem::petsc {
 namespace {
@@ -18,11 +19,36 @@ Owned<KSP> make_ksp(MPI_Comm ranks) {
   throw SolverError("the PETSc solver did not converge " + how + ": the void may be too soft, or the part too slender");
 }
 
+KSPConvergedReason reason_of(KSP ksp) {
+  KSPConvergedReason reason{};
+  check(KSPGetConvergedReason(ksp, &reason));
+  return reason;
+}
+
+/// Of the last solve. Throws SolverError if that failed.
+int iterations_taken(KSP ksp) {
+  const KSPConvergedReason reason = reason_of(ksp);
+  PetscInt iterations = 0;
+  check(KSPGetIterationNumber(ksp, &iterations));
+  if (reason == KSP_DIVERGED_ITS) give_up("in " + std::to_string(iterations) + " iterations");
+  if (reason < 0) give_up(std::string("(") + KSPConvergedReasons[reason] + ")");
+  return static_cast<int>(iterations);
+}
+
+bool is_conjugate_gradients(KSP ksp) { return has_type(ksp, KSPCG) || has_type(ksp, KSPFCG); }
+
+double norm_of(Vec vector) {
+  double norm = 0;
+  check(VecNorm(vector, NORM_2, &norm));
+  return norm;
+}
+
 }  // namespace
 
 Krylov::Krylov(FineLevel& fine, const SolverOptions& options)
     : fine_(fine),
       tolerance_(options.tolerance),
+      max_iterations_(options.max_iterations),
       matrix_(fine.layout().ranks, fine.layout().owned_rows(), "stiffness",
               [this](Vec x, Vec product) { multiply(x, product); }),
       product_(fine.make_vector()),
@@ -36,8 +62,7 @@ Krylov::Krylov(FineLevel& fine, const SolverOptions& options)
   check(KSPSetFromOptions(ksp_));
   if (!has_type(KSP{ksp_}, KSPPREONLY)) check(KSPSetInitialGuessNonzero(ksp_, PETSC_TRUE));
 
-  const bool is_cg = has_type(KSP{ksp_}, KSPCG) || has_type(KSP{ksp_}, KSPFCG);
-  if (!is_cg || has_option("-ksp_norm_type")) return;
+  if (!is_conjugate_gradients(ksp_) || has_option("-ksp_norm_type")) return;
   check(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
   counts_gains_ = std::ranges::none_of(
       std::array{"-ksp_rtol", "-ksp_atol", "-ksp_convergence_test", "-ksp_cg_single_reduction"}, has_option);
@@ -53,9 +78,13 @@ PC Krylov::pc() const {
   return preconditioner;
 }
 
-void Krylov::try_out(Vec load) {
+void Krylov::set_up() {
   check(KSPSetUp(ksp_));
   check(KSPSetUpOnBlocks(ksp_));
+}
+
+void Krylov::try_out(Vec load) {
+  set_up();
   check(PCApply(pc(), load, product_));
 }
 
@@ -99,23 +128,38 @@ double Krylov::fit(Vec load, Vec x) {
 }
 
 Krylov::Result Krylov::solve(Vec load, Vec x) {
-  double load_norm = 0;
-  check(VecNorm(load, NORM_2, &load_norm));
+  const double load_norm = norm_of(load);
   if (load_norm == 0) return {};
   Result result{fit(load, x)};
   for (int round = 0; round < multigrid::max_rounds; ++round) {
     progress_ = {result.compliance, multigrid::negligible_share * load_norm * load_norm};
-    KSPConvergedReason reason{};
-    PetscInt iterations = 0;
     check(KSPSolve(ksp_, load, x));
-    check(KSPGetConvergedReason(ksp_, &reason));
-    check(KSPGetIterationNumber(ksp_, &iterations));
-    if (reason == KSP_DIVERGED_ITS) give_up("in " + std::to_string(iterations) + " iterations");
-    if (reason < 0) give_up(std::string("(") + KSPConvergedReasons[reason] + ")");
-    result.iterations += static_cast<int>(iterations);
+    result.iterations += iterations_taken(ksp_);
     result.compliance = fit(load, x);
     if (!(result.compliance > 0) || !std::isfinite(result.compliance)) break;
     if (!counts_gains_ || multigrid::confirms(result.compliance, progress_.compliance, tolerance_)) return result;
+  }
+  give_up("for lack of precision");
+}
+
+void Krylov::reduce_residual(Vec right_side, double tolerance, Vec x) {
+  const double target = multigrid::residual_target(tolerance, norm_of(right_side));
+  const Owned<KSP> ksp = make_ksp(fine_.layout().ranks);
+  check(KSPSetPC(ksp, pc()));
+  // Options that choose another method may have chosen a preconditioner that is not symmetric.
+  check(KSPSetType(ksp, is_conjugate_gradients(ksp_) ? KSPCG : KSPFGMRES));
+  check(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
+  check(KSPSetTolerances(ksp, 0, target, PETSC_MAX_REAL, max_iterations_));
+  for (int round = 0; round < multigrid::max_rounds; ++round) {
+    check(KSPSetInitialGuessNonzero(ksp, round > 0 ? PETSC_TRUE : PETSC_FALSE));
+    has_broken_down_ = true;  // until PETSc returns
+    check(KSPSolve(ksp, right_side, x));
+    has_broken_down_ = reason_of(ksp) < 0 && reason_of(ksp) != KSP_DIVERGED_ITS;
+    iterations_taken(ksp);
+    fine_.multiply(x, product_);
+    check(VecAXPY(product_, -1, right_side));
+    const double residual_norm = norm_of(product_);
+    if (multigrid::is_solved(residual_norm, target, norm_of(x), round)) return;
   }
   give_up("for lack of precision");
 }

@@ -22,6 +22,9 @@ class Krylov {
   /// Returns whether it is now as good as new.
   [[nodiscard]] bool restart() { return preconditioner_.restart() && !has_option("-ksp_guess_type"); }
 
+  /// Builds the preconditioner now, which PETSc would put off until its first use.
+  void set_up();
+
   /// Sets up and applies the preconditioner, which is when PETSc finds the last of its bad options.
   void try_out(Vec load);
 
@@ -32,6 +35,12 @@ class Krylov {
 
   /// Improves x, until it is the solution. Throws SolverError.
   Result solve(Vec load, Vec x);
+
+  /// Solves from 0 until the residual is small, with the same preconditioner but a KSP of its own. Throws SolverError.
+  void reduce_residual(Vec right_side, double tolerance, Vec x);
+
+  /// Whether `reduce_residual` has failed in a way that the preconditioner may remember.
+  [[nodiscard]] bool has_broken_down() const { return has_broken_down_; }
 
  private:
   /// What conjugate gradients have added to the compliance in one round.
@@ -50,11 +59,13 @@ class Krylov {
 
   FineLevel& fine_;
   double tolerance_;
+  int max_iterations_;
   Shell matrix_;
   Owned<Vec> product_;
   Owned<KSP> ksp_;
   Preconditioner preconditioner_;
   bool counts_gains_ = false;
+  bool has_broken_down_ = false;
   Progress progress_;
 };
 

@@ -5,8 +5,13 @@
 
 namespace topopt_deflate::fem::petsc {
 
-Layout::Layout(MPI_Comm all_ranks, int axes, Partition blocks, const Triple& cell_widths)
-    : ranks(all_ranks), dimension(axes), partition(std::move(blocks)), widths(cell_widths), owners(partition) {
+Layout::Layout(MPI_Comm all_ranks, int axes, int node_unknowns, Partition blocks, const Triple& cell_widths)
+    : ranks(all_ranks),
+      dimension(axes),
+      unknowns_per_node(node_unknowns),
+      partition(std::move(blocks)),
+      widths(cell_widths),
+      owners(partition) {
   int rank = 0;
   MPI_Comm_rank(ranks, &rank);
   cells = partition.block(rank);
@@ -58,7 +63,7 @@ Owned<Mat> make_interpolation(const Layout& coarse, const Layout& fine) {
   check(MatSeqAIJSetPreallocationCSR(scalar, starts.data(), columns.data(), weights.data()));
   check(MatMPIAIJSetPreallocationCSR(scalar, starts.data(), columns.data(), weights.data()));
   Owned<Mat> interpolation;
-  check(MatCreateMAIJ(scalar, fine.dimension, interpolation.out()));
+  check(MatCreateMAIJ(scalar, fine.unknowns_per_node, interpolation.out()));
   return interpolation;
 }
 

@@ -11,16 +11,19 @@ namespace topopt_deflate::fem::petsc {
 /// cells that overlap its block, and several may share one. A node belongs to the rank in whose block it lies. On a
 /// coarse level a rank may own none, which a DMDA would not allow; but the numbering is that of a DMDA.
 struct Layout {
-  Layout(MPI_Comm all_ranks, int axes, Partition blocks, const Triple& cell_widths);
+  Layout(MPI_Comm all_ranks, int axes, int node_unknowns, Partition blocks, const Triple& cell_widths);
 
-  [[nodiscard]] Layout coarsened(const Triple& new_widths) const { return {ranks, dimension, partition, new_widths}; }
+  [[nodiscard]] Layout coarsened(const Triple& new_widths) const {
+    return {ranks, dimension, unknowns_per_node, partition, new_widths};
+  }
 
   /// The number of any rank's node.
   [[nodiscard]] PetscInt number(const Triple& node) const;
-  [[nodiscard]] PetscInt owned_rows() const { return dimension * static_cast<PetscInt>(owned.size()); }
+  [[nodiscard]] PetscInt owned_rows() const { return unknowns_per_node * static_cast<PetscInt>(owned.size()); }
 
   MPI_Comm ranks;
   int dimension;
+  int unknowns_per_node;
   Partition partition;  ///< Of the grid's cells.
   Triple widths;        ///< The grid's cells along each edge of this level's.
   Partition owners;     ///< Of this level's nodes.

@@ -36,6 +36,14 @@ void validate(const Model& model, const Partition& partition, MPI_Comm ranks, co
   require(std::cmp_equal(Block{{}, partition.counts()}.size(), count), "the partition needs one block for each rank");
 }
 
+/// Scales the largest force to 1, and returns what it was.
+double normalize(Vec forces) {
+  double largest = 0;
+  check(VecNorm(forces, NORM_INFINITY, &largest));
+  if (largest > 0) check(VecScale(forces, 1 / largest));
+  return largest;
+}
+
 class PetscSolver final : public Solver {
  public:
   PetscSolver(const Model& model, const Partition& partition, MPI_Comm ranks, const SolverOptions& options)
@@ -46,9 +54,8 @@ class PetscSolver final : public Solver {
     const Block& cells = fine_.layout().cells;
     for (const LoadCase& load_case : model.load_cases) {
       Case& added = cases_.emplace_back(Case{fine_.make_load(load_case), fine_.make_vector()});
-      check(VecNorm(added.load, NORM_INFINITY, &added.force_unit));
-      if (added.force_unit > 0) check(VecScale(added.load, 1 / added.force_unit));
-      response_.displacements.emplace_back(model.dimension() * cells.nodes(model.dimension()).size());
+      added.force_unit = normalize(added.load);
+      response_.displacements.emplace_back(model.unknowns_per_node() * cells.nodes(model.dimension()).size());
     }
     response_.compliances.resize(cases_.size());
     response_.energies.resize(cells.size());
@@ -57,17 +64,29 @@ class PetscSolver final : public Solver {
   }
 
   const Response& analyze(std::span<const double> factors) override {
+    with_factors(factors, [&](Krylov& krylov) { solve_load_cases(krylov); });
+    return response_;
+  }
+
+  void update(std::span<const double> factors) override {
+    with_factors(factors, [](Krylov& krylov) { krylov.set_up(); });
+  }
+
+  void solve(Columns columns, double tolerance) override {
+    if (!is_updated_) throw std::logic_error(not_updated);
+    admit_on_all_ranks(columns, tolerance);
     const QuietErrors quiet;
     const OneThread one_thread;
-    const double largest = largest_factor(factors);
+    // A restart may have dropped the preconditioner, and the next analysis must then build its own.
+    std::optional<Krylov> stand_in;
+    Krylov& krylov = krylov_ ? *krylov_ : stand_in.emplace(fine_, options_);
+    if (stand_in) stand_in->update();
     try {
-      solve(factors, largest);
+      for (std::vector<double>& column : columns) solve_column(krylov, column, tolerance);
     } catch (const SolverError&) {
-      krylov_.reset();  // PETSc's objects remember their failures
-      restart();
+      if (krylov.has_broken_down()) krylov_.reset();
       throw;
     }
-    return response_;
   }
 
   void restart() override {
@@ -94,21 +113,60 @@ class PetscSolver final : public Solver {
     return largest;
   }
 
+  /// If any rank's arguments are wrong, all throw.
+  void admit_on_all_ranks(Columns columns, double tolerance) const {
+    const char* const fault =
+        admit_columns(columns, tolerance, response_.displacements.front().size(), fine_.held_entries());
+    const auto count = static_cast<double>(columns.size());
+    std::array<double, 5> most{fault != nullptr ? 1.0 : 0.0, count, -count, tolerance, -tolerance};
+    MPI_Allreduce(MPI_IN_PLACE, most.data(), static_cast<int>(most.size()), MPI_DOUBLE, MPI_MAX, fine_.layout().ranks);
+    if (most[0] > 0)
+      throw std::invalid_argument(fault != nullptr ? fault : "another rank's right-hand sides are wrong");
+    if (most[1] != -most[2] || most[3] != -most[4]) {
+      throw std::invalid_argument("all ranks need the same tolerance and number of right-hand sides");
+    }
+  }
+
+  template <class Work>
+  void with_factors(std::span<const double> factors, const Work& work) {
+    const QuietErrors quiet;
+    const OneThread one_thread;
+    is_updated_ = false;
+    const double largest = largest_factor(factors);
+    try {
+      work(prepare(factors, largest));
+    } catch (const SolverError&) {
+      krylov_.reset();  // PETSc's objects remember their failures
+      restart();
+      throw;
+    }
+    is_updated_ = true;
+  }
+
   Krylov& prepare(std::span<const double> factors, double largest) {
     fine_.set_factors(factors, 1 / largest);
+    stiffness_unit_ = fine_.stiffness_unit() * largest;
     if (!krylov_) krylov_.emplace(fine_, options_);
     krylov_->update();
     return *krylov_;
   }
 
-  void solve(std::span<const double> factors, double largest) {
-    Krylov& krylov = prepare(factors, largest);
+  void solve_column(Krylov& krylov, std::vector<double>& column, double tolerance) {
+    const Owned<Vec> right_side = fine_.make_vector();
+    const Owned<Vec> x = fine_.make_vector();
+    fine_.sum_shares(column, right_side);
+    const double force_unit = normalize(right_side);
+    if (force_unit > 0) krylov.reduce_residual(right_side, tolerance, x);
+    fine_.read(x, force_unit / stiffness_unit_, column);
+  }
+
+  void solve_load_cases(Krylov& krylov) {
     response_.iterations = 0;
     std::fill(response_.energies.begin(), response_.energies.end(), 0.0);
     for (std::size_t c = 0; c < cases_.size(); ++c) {
       const auto& [load, x, force_unit] = cases_[c];
       const Krylov::Result result = krylov.solve(load, x);
-      const double length_unit = force_unit / (fine_.stiffness_unit() * largest);
+      const double length_unit = force_unit / stiffness_unit_;
       response_.iterations += result.iterations;
       response_.compliances[c] = result.compliance * force_unit * length_unit;
       fine_.read(x, length_unit, response_.displacements[c]);
@@ -122,6 +180,8 @@ class PetscSolver final : public Solver {
   EnergyFunction add_energies_;
   std::vector<Case> cases_;
   std::optional<Krylov> krylov_;
+  double stiffness_unit_ = 1;  // of the fine level, with its present factors
+  bool is_updated_ = false;
   Response response_;
 };
 

@@ -15,10 +15,10 @@ bool fits_redundant_solver(Triple cells, const FineLevel& fine) {
   constexpr double entries_for_a_node = 4;
   constexpr double least_entries = 2e5;
   constexpr double most_entries = 8e6;
-  const double axes = fine.layout().dimension;
-  if (axes == 2) cells[2] = 0;
+  const double unknowns = fine.layout().unknowns_per_node;
+  if (fine.layout().dimension == 2) cells[2] = 0;
   std::sort(cells.begin(), cells.end());
-  const double band = axes * (cells[0] + 1) * (cells[1] + 1);
+  const double band = unknowns * (cells[0] + 1) * (cells[1] + 1);
   const double allowed = least_entries + entries_for_a_node * static_cast<double>(fine.grid().element_count());
   return band * band * (cells[2] + 1) <= std::min(allowed, most_entries);
 }

@@ -22,7 +22,7 @@ struct SolverOptions {
 
   /// The relative error in each compliance at which an iterative solver stops.
   double tolerance = 1e-12;
-  int max_iterations = 10000;  ///< For each load case. An iterative solver that needs more throws SolverError.
+  int max_iterations = 10000;  ///< For each right-hand side. An iterative solver that needs more throws SolverError.
 };
 
 struct Response {
@@ -49,7 +49,7 @@ class Solver {
  public:
   virtual ~Solver() = default;
 
-  /// The response stays valid until the next call. Throws SolverError.
+  /// The response stays valid until the next analysis. Throws SolverError.
   virtual const Response& analyze(std::span<const double> factors) = 0;
 
   /// Forgets earlier analyses. An iterative solver starts from its last solution, so only after this call is its result
@@ -62,12 +62,14 @@ class Solver {
 
   /// Replaces each right-hand side b by K^-1 b, for the factors of the last `update` or `analyze`. Entries on supports
   /// are ignored and come back 0. An iterative solver stops once the residual r has |r| <= tolerance |b| in the
-  /// Euclidean norm. The last response stays valid, and later analyses give the same bits as without this call.
+  /// Euclidean norm, or is down to what rounding the solution leaves. The last response stays valid, and later analyses
+  /// give the same bits as without this call.
   ///
   /// On MPI ranks a column is on all nodes of the rank's block, and the shares that several ranks hold of one node add
   /// up. Each of them gets the node's whole solution.
   ///
-  /// Throws SolverError, or std::logic_error before the first factors and in a subclass that does not override it.
+  /// Throws SolverError, and std::invalid_argument for a column that is not finite or has the wrong size. Throws
+  /// std::logic_error unless the last `update` or `analyze` succeeded, and in a subclass that does not override it.
   virtual void solve(std::span<std::vector<double>> columns, double tolerance);
 };
 

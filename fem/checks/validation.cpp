@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "fem/mesh/reference_element.hpp"
+#include "topopt_deflate/fem/model.hpp"
+
+namespace topopt_deflate::fem {
+namespace {
+
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+bool positive(double value) { return std::isfinite(value) && value > 0; }
+
+bool indexes(int index, std::size_t count) { return index >= 0 && static_cast<std::size_t>(index) < count; }
+
+void validate_material(const Material& material) {
+  require(positive(material.young), "Young's modulus must be positive");
+  require(material.poisson > -1 && material.poisson < 0.5, "Poisson's ratio must be between -1 and 0.5");
+}
+
+void validate_geometry(const Grid& grid) {
+  double dofs = grid.dimension;
+  for (int axis = 0; axis < 3; ++axis) {
+    require(grid.cells[axis] > 0 && positive(grid.spacing[axis]), "a grid needs positive cell counts and sizes");
+    if (axis < grid.dimension) dofs *= grid.cells[axis] + 1.0;
+  }
+  require(grid.dimension == 3 || grid.cells[2] == 1, "a 2D grid has one layer of cells");
+  require(dofs < std::numeric_limits<int>::max(), "the grid has more degrees of freedom than 32-bit indices can count");
+  validate_material(grid.material);
+}
+
+void validate_geometry(const Truss& truss) {
+  require(!truss.bars.empty(), "the truss has no bars");
+  require(truss.dimension == 3 || std::ranges::all_of(truss.nodes, [](const Point& node) { return node[2] == 0; }),
+          "a node of a 2D truss has a z coordinate");
+  for (std::size_t element = 0; element < truss.bars.size(); ++element) {
+    const Bar& bar = truss.bars[element];
+    for (const int node : bar.nodes) require(indexes(node, truss.nodes.size()), "a bar ends at an unknown node");
+    require(positive(bar.young) && positive(bar.area) && positive(truss.element_volume(element)),
+            "a bar needs a positive modulus, area and length");
+  }
+}
+
+void validate_geometry(const Mesh& mesh) {
+  require(!mesh.elements.empty(), "the mesh has no elements");
+  require((mesh.node_labels.empty() || mesh.node_labels.size() == mesh.nodes.size()) &&
+              (mesh.element_labels.empty() || mesh.element_labels.size() == mesh.elements.size()),
+          "a mesh needs a label for each node and element, or none");
+  for (const Section& section : mesh.sections) {
+    validate_material(section.material);
+    require(positive(section.thickness), "a section needs a positive thickness");
+  }
+  for (std::size_t index = 0; index < mesh.elements.size(); ++index) {
+    const Element& element = mesh.elements[index];
+    const ReferenceElement& reference = reference_element(element.shape, element.nodes.size());
+    require(reference.dimension == mesh.dimension, "an element does not have the dimension of its mesh");
+    require(reference.allows(element.integration), "an element has an integration that its shape does not allow");
+    require(indexes(element.section, mesh.sections.size()), "an element has an unknown section");
+    for (const int node : element.nodes) require(indexes(node, mesh.nodes.size()), "an element has an unknown node");
+    require(!mesh.is_inverted(index), "an element is inverted or flat");
+  }
+}
+
+}  // namespace
+
+void Model::validate() const {
+  require(dimension() == 2 || dimension() == 3, "a model has two or three dimensions");
+  std::visit([](const auto& shape) { validate_geometry(shape); }, geometry);
+  require(!load_cases.empty(), "the model has no load case");
+  for (const Support& support : supports) {
+    require(indexes(support.node, node_count()) && indexes(support.axis, unknowns_per_node()),
+            "a support names an unknown node or axis");
+  }
+  for (const LoadCase& load_case : load_cases) {
+    for (const NodalForce& nodal : load_case.forces) {
+      require(indexes(nodal.node, node_count()), "a force acts on an unknown node");
+      require(std::all_of(nodal.force.begin(), nodal.force.end(), [](double part) { return std::isfinite(part); }),
+              "a force is not finite");
+      require(dimension() == 3 || nodal.force[2] == 0, "a force on a 2D model has a z component");
+    }
+  }
+}
+
+}  // namespace topopt_deflate::fem
