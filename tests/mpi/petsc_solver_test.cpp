@@ -5,6 +5,7 @@
 #include <petscsys.h>
 
 #include <cmath>
+#include <numeric>
 #include <string>
 
 #include "tests/support/numbers.hpp"
@@ -130,16 +131,57 @@ void expect_close(const Beam& beam, const Response& actual, const Response& expe
   EXPECT_LT(error_in_part(stored(actual.energies), stored(beam.on_cells(expected.energies))), std::sqrt(tolerance));
 }
 
+/// Zeroes the displacements of all nodes but those of the loaded frame. Void and the loose blocks in it store next to
+/// no energy, so a solver that stops on the compliance need not have placed them.
+std::vector<double> on_frame(const Beam& beam, const std::vector<double>& displacements) {
+  std::vector<bool> is_solid(beam.factors.size());
+  for (std::size_t e = 0; e < is_solid.size(); ++e) is_solid[e] = beam.factors[e] > 1e-6;
+  const std::vector<int> pieces = label_pieces(beam.grid, is_solid);
+  const int width = beam.model.unknowns_per_node();
+  std::vector<double> kept(beam.model.dof_count());
+  for (std::size_t e = 0; e < pieces.size(); ++e) {
+    if (pieces[e] != pieces.front()) continue;
+    for (const int node : beam.grid.element_nodes(e)) std::fill_n(&kept[width * node], width, 1.0);
+  }
+  kept = beam.on_nodes(kept);
+  for (std::size_t dof = 0; dof < kept.size(); ++dof) kept[dof] *= displacements.at(dof);
+  return kept;
+}
+
 /// Returns the iterations for each load case.
 int expect_as_cholmod(const Beam& beam) {
   const Response actual = beam.analyze();
   const Response expected = beam.exact();
   const bool has_void = std::ranges::min(beam.factors) < 1e-6;
   expect_close(beam, actual, expected, has_void ? 1e-7 : 1e-9);
-  for (std::size_t c = 0; c < expected.displacements.size() && !has_void; ++c) {
-    EXPECT_LT(error_in_part(actual.displacements[c], beam.on_nodes(expected.displacements[c])), 1e-6);
+  for (std::size_t c = 0; c < expected.displacements.size(); ++c) {
+    const std::vector<double> exact = beam.on_nodes(expected.displacements[c]);
+    EXPECT_LT(error_in_part(on_frame(beam, actual.displacements[c]), on_frame(beam, exact)), 1e-6);
   }
   return actual.iterations / 2;
+}
+
+/// Each rank gives its own random share on all its nodes, the held ones too. The second column is 0, and the third is
+/// the first load case.
+void expect_solves_as_cholmod(const Beam& beam, Solver& solver, double tolerance) {
+  std::vector<double> dofs(beam.model.dof_count());
+  std::iota(dofs.begin(), dofs.end(), 0.0);
+  dofs = beam.on_nodes(dofs);
+  std::vector<std::vector<double>> shares(3, std::vector<double>(dofs.size()));
+  shares[0] = random_vector(dofs.size(), world(MPI_Comm_rank), -1e7, 1e7);
+  std::vector<std::vector<double>> wholes(3, std::vector<double>(beam.model.dof_count()));
+  shares[2] = beam.on_nodes(beam.model.load_vector(0));
+  for (std::size_t c = 0; c < shares.size(); ++c) {
+    for (std::size_t k = 0; k < dofs.size(); ++k) wholes[c][static_cast<std::size_t>(dofs[k])] = shares[c][k];
+    MPI_Allreduce(MPI_IN_PLACE, wholes[c].data(), static_cast<int>(wholes[c].size()), MPI_DOUBLE, MPI_SUM,
+                  MPI_COMM_WORLD);
+  }
+  const auto reference = make_solver(beam.model, {SolverKind::cholmod});
+  reference->update(beam.factors);
+  reference->solve(wholes, 1);
+  solver.solve(shares, 1e-13);
+  for (std::size_t c = 0; c < shares.size(); ++c)
+    EXPECT_LT(error_in_part(shares[c], beam.on_nodes(wholes[c])), tolerance) << c;
 }
 
 TEST(PetscSolver, MatchesCholmodOnAnyCellCounts) {
@@ -170,6 +212,54 @@ TEST(PetscSolver, MatchesCholmodOnStretchedCellsInAnyUnitsAndMaterials) {
 TEST(PetscSolver, MatchesCholmodAtFullContrast) {
   EXPECT_LT(expect_as_cholmod(Beam({23, 11, 9}).carve()), 200);
   EXPECT_LT(expect_as_cholmod(Beam({75, 41, 0}).carve()), 200);
+}
+
+TEST(PetscSolver, SolvesFurtherRightSidesAsCholmod) {
+  for (const Beam& beam : {Beam({4, 1, 1}), Beam({13, 11, 7}, {1, 2, 1.5}, {2e5, 0.3}), Beam({3, 2, 0}),
+                           Beam({61, 47, 0}, {1, 2, 0.1}), Beam({14, 9, 5}).carve(), Beam({39, 21, 0}).carve()}) {
+    SCOPED_TRACE(::testing::PrintToString(beam.grid.cells));
+    const auto solver = beam.solver();
+    solver->update(beam.on_cells(beam.factors));
+    expect_solves_as_cholmod(beam, *solver, std::ranges::min(beam.factors) < 1e-6 ? 1e-4 : 1e-8);
+  }
+}
+
+TEST(PetscSolver, KeepsNoTraceOfFurtherRightSides) {
+  for (const char* const options :
+       {"-pc_mg_levels 3", "-pc_type gamg", "-ksp_type fgmres", "-pc_type lu -ksp_type preonly"}) {
+    SCOPED_TRACE(options);
+    const GivenOptions given(options);
+    Beam beam({19, 11, 0});
+    const auto plain = beam.solver();
+    const auto used = beam.solver();
+    for (const double least : {0.1, 0.11, 0.01}) {
+      beam.factors = random_vector(beam.factors.size(), 1, least, 3);
+      const Response& expected = plain->analyze(beam.on_cells(beam.factors));
+      const Response& response = used->analyze(beam.on_cells(beam.factors));
+      if (least > 0.1) {
+        plain->restart();
+        used->restart();
+      }
+      expect_solves_as_cholmod(beam, *used, 1e-8);
+      EXPECT_TRUE(response.displacements == expected.displacements);
+    }
+  }
+}
+
+TEST(PetscSolver, RefusesBadRightSidesOnAllRanks) {
+  const GivenOptions two_coarse_levels("-pc_mg_levels 3");
+  const Beam beam({13, 9, 0});
+  const auto solver = beam.solver({.max_iterations = 5});
+  const std::vector<double> ones = beam.on_nodes(std::vector<double>(beam.model.dof_count(), 1));
+  const auto solve = [&](std::vector<double> column, double tolerance) { solver->solve({&column, 1}, tolerance); };
+  EXPECT_THROW(solve(ones, 0.1), std::logic_error);
+  solver->update(std::vector<double>(beam.cells().size(), 1));
+  const bool is_culprit = world(MPI_Comm_rank) + 1 == world(MPI_Comm_size);
+  EXPECT_THROW(solve(is_culprit ? std::vector<double>{} : ones, 0.1), std::invalid_argument);
+  EXPECT_THROW(solve(std::vector<double>(ones.size(), is_culprit ? NAN : 1), 0.1), std::invalid_argument);
+  EXPECT_THROW(solve(ones, is_culprit ? 0 : 0.1), std::invalid_argument);
+  EXPECT_THROW(solve(ones, 1e-12), SolverError);
+  EXPECT_NO_THROW(solve(ones, 0.5));
 }
 
 TEST(PetscSolver, TakesThinBlocksAndLevelsWithFewerCellsThanRanks) {
