@@ -10,8 +10,8 @@
 
 #include "benchmarks/sheet.hpp"
 #include "src/system/machine.hpp"
-#include "topopt/attempt.hpp"
-#include "topopt/selection.hpp"
+#include "topopt/search/attempt.hpp"
+#include "topopt/search/selection.hpp"
 
 namespace topopt_deflate {
 namespace {

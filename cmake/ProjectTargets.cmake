@@ -8,13 +8,18 @@ endfunction()
 
 # Compiles the files of each folder as one. Parsing their common headers once makes the build and clang-tidy about twice
 # as fast; in return, names in their unnamed namespaces must differ. Highway's kernels include themselves, so stay apart.
+# With WHOLE, all folders compile as one, which pays where they are small.
 function(topopt_deflate_unite target)
+  cmake_parse_arguments(PARSE_ARGV 1 unite "WHOLE" "" "")
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
     file(STRINGS ${source} is_kernel REGEX "hwy/foreach_target")
     if(NOT is_kernel)
       cmake_path(GET source PARENT_PATH folder)
+      if(unite_WHOLE)
+        set(folder ${target})
+      endif()
       string(MAKE_C_IDENTIFIER "in_${folder}" group)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endif()

@@ -15,6 +15,7 @@ endfunction()
 
 if(TARGET topopt_deflate::topopt)
   topopt_deflate_example(beam topopt_deflate::topopt)
+  topopt_deflate_example(own_limit topopt_deflate::topopt)
 endif()
 topopt_deflate_example(first_search topopt_deflate::deflation)
 topopt_deflate_example(minima topopt_deflate::deflation fmt::fmt nlohmann_json::nlohmann_json)

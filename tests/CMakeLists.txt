@@ -45,6 +45,7 @@ topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/blemishes_test.cpp
   topopt/chain_test.cpp
   topopt/coarse_solver_test.cpp
+  topopt/formulation_test.cpp
   topopt/min_member_test.cpp
   topopt/mesh_chain_test.cpp
   topopt/part_test.cpp
@@ -81,7 +82,7 @@ topopt_deflate_test(examples LIBRARIES topopt_deflate_app SOURCES
   support/workspace.cpp
   examples/inference_examples_test.cpp
   examples/search_examples_test.cpp)
-add_dependencies(examples_test advi beam first_search minima pathfinder roots)
+add_dependencies(examples_test advi beam first_search minima own_limit pathfinder roots)
 
 if(TOPOPT_DEFLATE_INSTALL)
   add_subdirectory(package)

@@ -69,12 +69,12 @@ void add_command(CLI::App& app, const Command& command, Invocation& invocation) 
                                list_alternatives(names), program));
 }
 
-ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Cluster* cluster) {
+ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Processes& processes) {
   CLI::App app("Finds a set of distinct, nearly equally stiff designs, each a local optimum.", program);
   app.set_version_flag("--version", fmt::format("{} {}", program, TOPOPT_DEFLATE_VERSION));
   app.allow_extras()->require_subcommand(0, 1);
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
-  Invocation invocation{.cluster = cluster};
+  Invocation invocation{.processes = processes};
   std::string examples;
   for (const Command& command : all_commands()) {
     add_command(app, command, invocation);
@@ -100,7 +100,7 @@ ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Cluste
   const Command& command = *std::ranges::find(all_commands(), parser.get_name(), &Command::name);
   if (parser.remaining_size() > 0) refuse_extra(command, parser.remaining().front());
   invocation.command = command.name;
-  if (cluster != nullptr && !command.distributed) {
+  if (processes.is_distributed() && !command.distributed) {
     throw InputError(fmt::format("'{0}' runs in one process: use '{1} {0}', without mpirun", command.name, program));
   }
   return command.run(invocation);
@@ -108,10 +108,10 @@ ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Cluste
 
 }  // namespace
 
-ExitStatus run_command_line(const std::vector<std::string>& arguments, const Cluster* cluster) {
+ExitStatus run_command_line(const std::vector<std::string>& arguments, const Processes& processes) {
   ignore_output_signals();
-  const ExitStatus status = parse_and_run(arguments, cluster);
-  on_lead(cluster, [&] {
+  const ExitStatus status = parse_and_run(arguments, processes);
+  on_lead(processes, [&] {
     if (status == ExitStatus::success && standard_output_failed())
       throw std::runtime_error("could not write to standard output");
   });

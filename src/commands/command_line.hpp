@@ -10,6 +10,6 @@ namespace topopt_deflate::app {
 
 /// Parses the arguments, without the program's name, and runs the command. Throws InputError, and any other
 /// exception for a failure.
-ExitStatus run_command_line(const std::vector<std::string>& arguments, const Cluster* cluster = nullptr);
+ExitStatus run_command_line(const std::vector<std::string>& arguments, const Processes& processes = lone_process());
 
 }  // namespace topopt_deflate::app

@@ -14,7 +14,7 @@ struct Invocation {
   std::string command{};
   std::string operand{};
   Request request{};
-  const Cluster* cluster = nullptr;
+  const Processes& processes = lone_process();
 };
 
 struct Command {

@@ -5,15 +5,16 @@
 #include "src/options/job.hpp"
 #include "src/output/json.hpp"
 #include "src/report/console.hpp"
-#include "topopt/portion.hpp"
+#include "topopt/analysis/evaluate.hpp"
+#include "topopt/parallel/portion.hpp"
 
 namespace topopt_deflate::app {
 namespace {
 
 std::vector<double> read_portion(const Job& job) {
-  const topopt::Portion portion(job.problem.model.geometry, job.cluster);
+  const topopt::Portion portion(job.problem.model.geometry, job.processes);
   std::vector<double> whole;
-  on_lead(job.cluster, [&] { whole = read_design_variables(job.config.design, job.problem.model); });
+  on_lead(job.processes, [&] { whole = read_design_variables(job.config.design, job.problem.model); });
   return portion.scatter(whole);
 }
 
@@ -23,12 +24,12 @@ ExitStatus evaluate_command(const Invocation& invocation) {
   const Request& request = invocation.request;
   if (request.contains("density") && request.contains("design"))
     refuse(request.at("density"), "it cannot go with --design");
-  const Job job = make_job(invocation.operand, request, Purpose::analysis, invocation.cluster);
+  const Job job = make_job(invocation.operand, request, Purpose::analysis, invocation.processes);
   const Config& config = job.config;
   const fem::Model& model = job.problem.model;
   const topopt::Analysis analysis =
-      config.design.empty() ? evaluate_density(job.problem, config.settings, config.density, job.cluster)
-                            : evaluate_variables(job.problem, config.settings, read_portion(job), job.cluster);
+      config.design.empty() ? evaluate_density(job.problem, config.settings, config.density, job.processes)
+                            : evaluate_variables(job.problem, config.settings, read_portion(job), job.processes);
 
   if (config.json) {
     Json cases = Json::array();

@@ -6,6 +6,7 @@
 #include "src/report/console.hpp"
 #include "src/report/progress.hpp"
 #include "src/system/signals.hpp"
+#include "topopt/search/pipeline.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -13,7 +14,7 @@ namespace {
 /// One process draws the gallery from whole designs, which on a cluster may take far more memory than its portion did.
 bool gallery_fits(const Job& job, std::size_t designs) {
   constexpr double always_affordable = 1e9;
-  return job.cluster == nullptr ||
+  return !job.processes.is_distributed() ||
          estimate_gallery_bytes(job.problem.model, designs) <= std::max(job.memory, always_affordable);
 }
 
@@ -21,7 +22,7 @@ bool gallery_fits(const Job& job, std::size_t designs) {
 
 bool run_job(const Job& job, RunFolder& folder) {
   std::optional<Progress> progress;
-  if (leads(job.cluster)) progress.emplace(job);
+  if (leads(job.processes)) progress.emplace(job);
   const Checkpoint& checkpoint = folder.checkpoint();
   const topopt::Observer observer{.on_design =
                                       [&](const topopt::Design& design) {
@@ -37,8 +38,8 @@ bool run_job(const Job& job, RunFolder& folder) {
                                   .recall = [&](int attempt, int stage) { return checkpoint.recall(attempt, stage); },
                                   .on_revision = [&](const topopt::Design& design) { folder.revise(design); },
                                   .inherit = [&](int index) { return folder.inherited(index); }};
-  const topopt::SearchSummary outcome = find_designs(job.problem, job.config.settings, observer, job.cluster);
-  on_lead(job.cluster, [&] {
+  const topopt::SearchSummary outcome = find_designs(job.problem, job.config.settings, observer, job.processes);
+  on_lead(job.processes, [&] {
     folder.finish(outcome);
     const bool has_gallery = gallery_fits(job, folder.summary().designs.size());
     const std::vector<std::string> advice =
@@ -50,7 +51,7 @@ bool run_job(const Job& job, RunFolder& folder) {
 
 ExitStatus optimize_command(const Invocation& invocation) {
   const Job job = make_job(invocation.operand.empty() ? invocation.command : invocation.operand, invocation.request,
-                           Purpose::search, invocation.cluster);
+                           Purpose::search, invocation.processes);
   catch_interrupts();
   RunFolder folder(job);
   const bool finished = run_job(job, folder);

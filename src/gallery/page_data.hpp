@@ -6,7 +6,7 @@
 
 #include "src/input/stored_run.hpp"
 #include "src/report/design_picture.hpp"
-#include "topopt/comparison.hpp"
+#include "topopt/space/comparison.hpp"
 
 namespace topopt_deflate::app {
 

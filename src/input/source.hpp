@@ -7,7 +7,7 @@
 
 #include "src/options/option.hpp"
 #include "src/system/files.hpp"
-#include "topopt/memory.hpp"
+#include "topopt/setup/memory.hpp"
 
 namespace topopt_deflate::app {
 

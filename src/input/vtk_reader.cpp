@@ -22,7 +22,7 @@
 
 #include "src/errors.hpp"
 #include "src/input/text_file.hpp"
-#include "topopt/portion.hpp"
+#include "topopt/parallel/portion.hpp"
 
 namespace topopt_deflate::app {
 namespace {

@@ -1,10 +1,5 @@
-add_library(topopt_deflate_cluster STATIC mpi_cluster.cpp)
-topopt_deflate_configure(topopt_deflate_cluster)
-target_include_directories(topopt_deflate_cluster PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(topopt_deflate_cluster PUBLIC topopt_deflate::topopt topopt_deflate::petsc)
-
 add_executable(topopt-deflate-mpi main.cpp petsc_session.cpp ../system/preinit.cpp)
 topopt_deflate_configure(topopt-deflate-mpi)
 topopt_deflate_unite(topopt-deflate-mpi)
-target_link_libraries(topopt-deflate-mpi PRIVATE topopt_deflate_app topopt_deflate_cluster)
+target_link_libraries(topopt-deflate-mpi PRIVATE topopt_deflate_app topopt_deflate_mpi_processes)
 set_target_properties(topopt-deflate-mpi PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

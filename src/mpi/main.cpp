@@ -22,7 +22,7 @@ void abort_all(const Failure& failure) {
 
 /// Errors are meant to reach all ranks, and then the lead reports them. A rank that stays alone with one ends the
 /// others, which would wait for it for ever. `farewell` is a communicator for this alone.
-void fail_together(const Failure& failure, MPI_Comm farewell, const MpiCluster& world) {
+void fail_together(const Failure& failure, MPI_Comm farewell, const topopt::MpiProcesses& world) {
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(farewell, &request);
   const auto deadline = std::chrono::steady_clock::now() + 30s;
@@ -30,17 +30,17 @@ void fail_together(const Failure& failure, MPI_Comm farewell, const MpiCluster& 
     if (std::chrono::steady_clock::now() > deadline) abort_all(failure);
     std::this_thread::sleep_for(1ms);
   }
-  if (leads(&world)) print_error(failure.message);
+  if (leads(world)) print_error(failure.message);
 }
 
 ExitStatus run_on_ranks(std::vector<std::string> arguments) {
-  const MpiCluster world(MPI_COMM_WORLD);
+  const topopt::MpiProcesses world(MPI_COMM_WORLD);
   MPI_Comm farewell = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &farewell);
-  if (!leads(&world)) silence_console();
+  if (!leads(world)) silence_console();
   try {
     start_petsc(take_petsc_options(arguments), world);
-    const ExitStatus status = run_command_line(arguments, &world);
+    const ExitStatus status = run_command_line(arguments, world);
     finish_petsc();
     return status;
   } catch (const std::exception& error) {

@@ -10,7 +10,7 @@
 #include "src/errors.hpp"
 #include "src/options/option.hpp"
 #include "src/report/console.hpp"
-#include "topopt/portion.hpp"
+#include "topopt/parallel/portion.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -46,7 +46,7 @@ std::vector<std::string> take_petsc_options(std::vector<std::string>& arguments)
   return theirs;
 }
 
-void start_petsc(std::vector<std::string> options, const MpiCluster& world) {
+void start_petsc(std::vector<std::string> options, const topopt::MpiProcesses& world) {
   // PETSc keeps the pointers.
   static std::vector<std::string> words;
   static std::vector<char*> pointers;

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "src/mpi/mpi_cluster.hpp"
+#include "topopt/mpi/mpi_processes.hpp"
 
 namespace topopt_deflate::app {
 
@@ -12,7 +12,7 @@ namespace topopt_deflate::app {
 std::vector<std::string> take_petsc_options(std::vector<std::string>& arguments);
 
 /// Initializes PETSc, and has a solver read the options. Throws InputError for those that it rejects.
-void start_petsc(std::vector<std::string> options, const MpiCluster& world);
+void start_petsc(std::vector<std::string> options, const topopt::MpiProcesses& world);
 
 /// Warns of options that nothing has read, and lets PETSc print its reports. All ranks must get here.
 void finish_petsc();

@@ -11,7 +11,7 @@
 #include "src/output/model_json.hpp"
 #include "src/report/console.hpp"
 #include "src/system/machine.hpp"
-#include "topopt/portion.hpp"
+#include "topopt/parallel/portion.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -131,7 +131,7 @@ void resolve_min_member(Job& job, const Request& request) {
 }
 
 void resolve_solver(Job& job, const Request& request) {
-  if (job.cluster != nullptr && job.config.settings.solver != fem::SolverKind::automatic)
+  if (job.processes.is_distributed() && job.config.settings.solver != fem::SolverKind::automatic)
     refuse(request.at("solver"),
            "on several ranks the solver is PETSc's. Steer it with PETSc's options, such as -ksp_type");
   try {
@@ -142,9 +142,9 @@ void resolve_solver(Job& job, const Request& request) {
 }
 
 /// Putting a file's shapes on the grid takes some bytes for each cell of the whole, so only the lead does it.
-topopt::Problem build_once(const Source& source, const Config& config, const Cluster* cluster) {
-  if (cluster == nullptr || source.file.empty() || source.model) return source.build(config);
-  return parse_problem(lead_tells(cluster, [&] {
+topopt::Problem build_once(const Source& source, const Config& config, const Processes& processes) {
+  if (!processes.is_distributed() || source.file.empty() || source.model) return source.build(config);
+  return parse_problem(lead_tells(processes, [&] {
     try {
       return to_json(source.build(config));
     } catch (const std::invalid_argument& error) {
@@ -178,28 +178,28 @@ bool Job::takes(const Option& option) const {
   return !truss && problem.model.dimension() == 3;
 }
 
-Job make_job(const std::string& name_or_file, const Request& flags, Purpose purpose, const Cluster* cluster) {
+Job make_job(const std::string& name_or_file, const Request& flags, Purpose purpose, const Processes& processes) {
   Source source;
-  on_each(cluster, [&] { source = open_source(name_or_file); });
+  on_each(processes, [&] { source = open_source(name_or_file); });
   const Request request = merged(flags, source);
   Config config;
   apply_options(source.settings, config);  // a bad value is an error even where a flag overrides it
   apply_options(request, config);
   if (purpose == Purpose::analysis) config.settings.iters = 0;
   const topopt::MemoryEstimate memory = source.model ? topopt::estimate_memory(*source.model, config.settings)
-                                                     : estimate_memory(source.size(config), config.settings, cluster);
+                                                     : estimate_memory(source.size(config), config.settings, processes);
   const double bytes = memory.shared + memory.per_design;
-  on_each(cluster, [&] { require_memory(bytes * (cluster != nullptr ? cluster->size_here() : 1), source, config); });
+  on_each(processes, [&] { require_memory(bytes * processes.size_here(), source, config); });
 
   try {
-    Job job{source.name, source.file, build_once(source, config, cluster), config, flags, bytes, cluster};
+    Job job{source.name, source.file, build_once(source, config, processes), config, flags, bytes, processes};
     // This throws where the cluster cannot share the model.
-    const topopt::Portion shareable(job.problem.model.geometry, cluster);
+    const topopt::Portion shareable(job.problem.model.geometry, processes);
     refuse_what_does_not_apply(job, request);
     if (purpose == Purpose::search) require_room(job, request);
     topopt::Settings& settings = job.config.settings;
     settings = default_settings(job.problem, config.settings.volfrac);
-    settings.threads = cluster != nullptr ? 1 : usable_cores();
+    settings.threads = processes.is_distributed() ? 1 : usable_cores();
     settings.designs_at_once =
         static_cast<int>(std::clamp((0.8 * usable_memory() - memory.shared) / memory.per_design, 1.0, 1024.0));
     apply_options(request, job.config);
@@ -209,7 +209,7 @@ Job make_job(const std::string& name_or_file, const Request& flags, Purpose purp
     validate(job.problem, settings);
     if (purpose == Purpose::search) check_filter_radius(job, request);
     warn_of_idle_retries(job, request);
-    on_each(cluster, [&] { fit_address_space(job, bytes); });
+    on_each(processes, [&] { fit_address_space(job, bytes); });
     return job;
   } catch (const std::invalid_argument& error) {
     throw InputError(fmt::format("{}: {}", name_or_file, error.what()));

@@ -16,7 +16,7 @@ struct Job {
   Config config;
   Request flags;  ///< As the user gave them.
   double memory;  ///< In bytes, with one design at a time. On a cluster, for each process.
-  const Cluster* cluster = nullptr;
+  const Processes& processes = lone_process();
 
   /// Whether an option has a meaning for this problem.
   [[nodiscard]] bool takes(const Option& option) const;
@@ -27,6 +27,6 @@ enum class Purpose { search, analysis };
 
 /// Builds a built-in problem or a file's. Flags override a preset, which overrides the file. Throws InputError.
 Job make_job(const std::string& name_or_file, const Request& flags, Purpose purpose = Purpose::search,
-             const Cluster* cluster = nullptr);
+             const Processes& processes = lone_process());
 
 }  // namespace topopt_deflate::app

@@ -45,20 +45,20 @@ void Checkpoint::discard_from(int attempt) const {
 }
 
 void Checkpoint::store(const topopt::StageResult& result) const {
-  on_lead(cluster_, [&] { create_directory(folder_); });
+  on_lead(processes_, [&] { create_directory(folder_); });
   for (const CheckpointPart part : {CheckpointPart::state, CheckpointPart::snapshot})
     format_.write(file(result.attempt, result.stage, part), part, result);
-  if (result.stage > 0 && leads(cluster_)) release(result.attempt, result.stage - 1);
+  if (result.stage > 0 && leads(processes_)) release(result.attempt, result.stage - 1);
 }
 
 std::optional<topopt::StageResult> Checkpoint::recall(int attempt, int stage) const {
   const auto is_done = [&] { return stages_done_.contains(attempt) && stage < stages_done_.at(attempt); };
-  if (!lead_finds(cluster_, is_done)) return std::nullopt;
+  if (!lead_finds(processes_, is_done)) return std::nullopt;
   topopt::StageResult result;
   for (const CheckpointPart part : {CheckpointPart::snapshot, CheckpointPart::state}) {
     const Path path = file(attempt, stage, part);
-    if (part == CheckpointPart::snapshot || lead_finds(cluster_, [&] { return is_sound_checkpoint(path); }))
-      on_each(cluster_, [&] { format_.read(path, part, result); });
+    if (part == CheckpointPart::snapshot || lead_finds(processes_, [&] { return is_sound_checkpoint(path); }))
+      on_each(processes_, [&] { format_.read(path, part, result); });
   }
   return result;
 }

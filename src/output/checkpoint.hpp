@@ -18,8 +18,8 @@ std::vector<Path> checkpoint_files(const Path& folder);
 /// file with the fields of its analysis, which goes once the next stage or the design is on disk.
 class Checkpoint {
  public:
-  Checkpoint(const Path& run_folder, const fem::Model& model, const Cluster* cluster)
-      : folder_(checkpoint_folder(run_folder)), format_(model, cluster), cluster_(cluster) {}
+  Checkpoint(const Path& run_folder, const fem::Model& model, const Processes& processes)
+      : folder_(checkpoint_folder(run_folder)), format_(model, processes), processes_(processes) {}
 
   /// Finds the attempts that can be recalled: those with sound files, and with their last state unless they are
   /// `settled` in the run's results. The others are worked out again, which gives the same bits. Throws InputError for
@@ -42,7 +42,7 @@ class Checkpoint {
 
   Path folder_;
   CheckpointFormat format_;
-  const Cluster* cluster_;
+  const Processes& processes_;
   std::map<int, int> stages_done_;  // by attempt
 };
 

@@ -103,8 +103,8 @@ struct Writer : Walker<Writer> {
     const int axis = dimension - 1;
     for (fem::Block layer = whole; size > 0 && layer.begin[axis] < whole.end[axis]; ++layer.begin[axis]) {
       layer.end[axis] = layer.begin[axis] + 1;
-      const topopt::Shipment to_lead(
-          portion.cluster(), [&](int rank) { return place(portion.block(rank)); },
+      const topopt::BlockTransfer to_lead(
+          portion.processes(), [&](int rank) { return place(portion.block(rank)); },
           [&](int rank) { return rank == 0 ? layer : fem::Block(); }, components);
       std::vector<double> fetched(components * to_lead.wanted().size());
       to_lead.fetch(own, fetched);
@@ -197,13 +197,13 @@ bool is_sound_checkpoint(const Path& file) {
 
 void CheckpointFormat::write(const Path& file, CheckpointPart part, const topopt::StageResult& result) const {
   std::optional<AtomicFile> output;
-  Writer writer{{portion_, dimension_}, leads(portion_.cluster()) ? &output.emplace(file) : nullptr};
+  Writer writer{{portion_, dimension_}, leads(portion_.processes()) ? &output.emplace(file) : nullptr};
   writer.bytes(magic.data(), magic.size());
   writer(version);
   visit_part(part, result, writer);
   const std::uint32_t sum = writer.sum;
   writer(sum);
-  on_lead(portion_.cluster(), [&] { output->commit(); });
+  on_lead(portion_.processes(), [&] { output->commit(); });
 }
 
 void CheckpointFormat::read(const Path& file, CheckpointPart part, topopt::StageResult& result) const {

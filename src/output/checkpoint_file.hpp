@@ -1,7 +1,7 @@
 #pragma once
 
 #include "src/system/files.hpp"
-#include "topopt/portion.hpp"
+#include "topopt/parallel/portion.hpp"
 
 namespace topopt_deflate::app {
 
@@ -14,8 +14,8 @@ bool is_sound_checkpoint(const Path& file);
 /// Reads and writes the files of a checkpoint. They hold whole fields, whichever portions the processes have.
 class CheckpointFormat {
  public:
-  CheckpointFormat(const fem::Model& model, const topopt::Cluster* cluster)
-      : portion_(model.geometry, cluster), dimension_(model.dimension()) {}
+  CheckpointFormat(const fem::Model& model, const topopt::Processes& processes)
+      : portion_(model.geometry, processes), dimension_(model.dimension()) {}
 
   /// All processes call it. The lead writes, and the others send it their values layer by layer.
   void write(const Path& file, CheckpointPart part, const topopt::StageResult& result) const;

@@ -4,7 +4,7 @@
 
 #include "src/output/summary.hpp"
 #include "src/output/vtk_files.hpp"
-#include "topopt/portion.hpp"
+#include "topopt/parallel/portion.hpp"
 
 namespace topopt_deflate::app {
 
@@ -12,7 +12,7 @@ std::string write_design(const Job& job, const topopt::Design& design, const Pat
   const fem::Model& model = job.problem.model;
   const topopt::Analysis& analysis = design.analysis;
   const std::string stem = design_stem(design.index);
-  std::string name = stem + (job.cluster != nullptr ? ".pvti" : vtk_extension(model));
+  std::string name = stem + (job.processes.is_distributed() ? ".pvti" : vtk_extension(model));
   if (analysis.density.empty())
     throw std::runtime_error(fmt::format("the checkpoint no longer holds '{}'", (folder / name).string()));
   const std::vector<NamedField> on_cells{{"density", analysis.density}, {"design_variable", analysis.variables}};
@@ -20,20 +20,20 @@ std::string write_design(const Job& job, const topopt::Design& design, const Pat
   for (std::size_t c = 0; c < model.load_cases.size() && model.load_cases.size() > 1; ++c) {
     on_nodes.push_back({"displacement " + model.load_cases[c].name, analysis.displacements[c]});
   }
-  if (job.cluster == nullptr) {
+  if (!job.processes.is_distributed()) {
     replace_file(folder / name, to_vtk(model, on_cells, on_nodes));
     return name;
   }
 
   const auto& grid = std::get<fem::Grid>(model.geometry);
-  const topopt::Portion portion(grid, job.cluster);
-  std::vector<VtkPiece> pieces(job.cluster->size());
-  for (int rank = 0; rank < job.cluster->size(); ++rank)
+  const topopt::Portion portion(grid, job.processes);
+  std::vector<VtkPiece> pieces(job.processes.size());
+  for (int rank = 0; rank < job.processes.size(); ++rank)
     pieces[rank] = {fmt::format("{}/{}.{}.vti", pieces_folder, stem, rank), portion.block(rank)};
-  const VtkPiece& own = pieces[job.cluster->rank()];
-  on_lead(job.cluster, [&] { create_directory(folder / pieces_folder); });
-  on_each(job.cluster, [&] { replace_file(folder / own.file, to_vtk_piece(grid, own.cells, on_cells, on_nodes)); });
-  on_lead(job.cluster, [&] { replace_file(folder / name, to_pvti(grid, pieces, on_cells, on_nodes)); });
+  const VtkPiece& own = pieces[job.processes.rank()];
+  on_lead(job.processes, [&] { create_directory(folder / pieces_folder); });
+  on_each(job.processes, [&] { replace_file(folder / own.file, to_vtk_piece(grid, own.cells, on_cells, on_nodes)); });
+  on_lead(job.processes, [&] { replace_file(folder / name, to_pvti(grid, pieces, on_cells, on_nodes)); });
   return name;
 }
 

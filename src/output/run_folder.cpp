@@ -29,12 +29,12 @@ bool out_of_room(const std::error_code& error) {
 
 RunFolder::RunFolder(const Job& job)
     : job_(job),
-      path_(lead_tells(job.cluster, [&] { return folder_for(job); })),
-      checkpoint_(path_, job.problem.model, job.cluster),
+      path_(lead_tells(job.processes, [&] { return folder_for(job); })),
+      checkpoint_(path_, job.problem.model, job.processes),
       summary_(job) {
-  on_lead(job.cluster, [&] { claim(); });
-  summary_.inherited = std::stoul(lead_tells(job.cluster, [&] { return std::to_string(summary_.inherited); }));
-  on_each(job.cluster, [&] {
+  on_lead(job.processes, [&] { claim(); });
+  summary_.inherited = std::stoul(lead_tells(job.processes, [&] { return std::to_string(summary_.inherited); }));
+  on_each(job.processes, [&] {
     if (summary_.inherited > 0 && !inheritance_)
       inheritance_.emplace(path_, summary_.inherited, Inheritance::Files::unchecked);
   });
@@ -89,15 +89,15 @@ std::optional<topopt::Design> RunFolder::inherited(int index) {
   const Inheritance& inheritance = *inheritance_;
   topopt::Design design = inheritance.record(index);
   StoredDesign whole;
-  on_lead(job_.cluster, [&] { whole = inheritance.fields(index); });
-  const topopt::Portion portion(job_.problem.model.geometry, job_.cluster);
+  on_lead(job_.processes, [&] { whole = inheritance.fields(index); });
+  const topopt::Portion portion(job_.problem.model.geometry, job_.processes);
   design.analysis.variables = portion.scatter(whole.variables);
   design.analysis.density = portion.scatter(whole.density);
   return design;
 }
 
 void RunFolder::revise(const topopt::Design& design) {
-  on_lead(job_.cluster, [&] {
+  on_lead(job_.processes, [&] {
     summary_.designs.at(design.index).status = design.status;
     summary_.designs.at(design.index).warnings = design.warnings;
     if (summary_.designs.size() == on_disk_.size()) write_index();
@@ -105,9 +105,9 @@ void RunFolder::revise(const topopt::Design& design) {
 }
 
 void RunFolder::add(const topopt::Design& design) {
-  const bool needs_file = lead_finds(job_.cluster, [&] { return make_way_for(design); });
+  const bool needs_file = lead_finds(job_.processes, [&] { return make_way_for(design); });
   const std::string file = needs_file ? write_design(job_, design, path_) : "";
-  on_lead(job_.cluster, [&] { enter(design, needs_file ? file : on_disk_[design.index].file); });
+  on_lead(job_.processes, [&] { enter(design, needs_file ? file : on_disk_[design.index].file); });
 }
 
 /// Returns false if the design is on disk already.

@@ -6,7 +6,7 @@
 
 #include "src/input/words.hpp"
 #include "src/output/json.hpp"
-#include "topopt/verdict.hpp"
+#include "topopt/search/verdict.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -49,7 +49,7 @@ Summary::Summary(const Job& job)
   for (const Option& option : all_options()) {
     if (!describes_run(option.group)) continue;
     config.emplace_back(key_of(option.name), job.takes(option) ? option.binding.get(job.config) : OptionValue());
-    if (option.name == "solver" && job.cluster != nullptr) config.back().second = std::string(cluster_solver);
+    if (option.name == "solver" && job.processes.is_distributed()) config.back().second = std::string(cluster_solver);
   }
 }
 

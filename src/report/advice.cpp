@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "fem/partition.hpp"
-#include "topopt/verdict.hpp"
+#include "topopt/search/verdict.hpp"
 
 namespace topopt_deflate::app {
 namespace {

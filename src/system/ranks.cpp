@@ -4,41 +4,41 @@
 
 namespace topopt_deflate::app {
 
-void on_each(const Cluster* cluster, const std::function<void()>& work) {
-  if (cluster == nullptr) return work();
+void on_each(const Processes& processes, const std::function<void()>& work) {
+  if (processes.size() == 1) return work();
   Failure failure{ExitStatus::success};
   try {
     work();
   } catch (const std::exception& error) {
     failure = describe_failure(error);
   }
-  double from_last = failure.status == ExitStatus::success ? 0 : cluster->size() - cluster->rank();
-  cluster->max({&from_last, 1});
+  double from_last = failure.status == ExitStatus::success ? 0 : processes.size() - processes.rank();
+  processes.max({&from_last, 1});
   if (from_last == 0) return;
-  const int first = cluster->size() - static_cast<int>(from_last);
-  cluster->broadcast(failure.message, first);
-  if (anywhere(cluster, cluster->rank() == first && failure.status == ExitStatus::bad_input))
+  const int first = processes.size() - static_cast<int>(from_last);
+  processes.broadcast(failure.message, first);
+  if (anywhere(processes, processes.rank() == first && failure.status == ExitStatus::bad_input))
     throw InputError(failure.message);
   throw std::runtime_error(failure.message);
 }
 
-void on_lead(const Cluster* cluster, const std::function<void()>& work) {
-  on_each(cluster, [&] {
-    if (leads(cluster)) work();
+void on_lead(const Processes& processes, const std::function<void()>& work) {
+  on_each(processes, [&] {
+    if (leads(processes)) work();
   });
 }
 
-std::string lead_tells(const Cluster* cluster, const std::function<std::string()>& answer) {
+std::string lead_tells(const Processes& processes, const std::function<std::string()>& answer) {
   std::string text;
-  on_lead(cluster, [&] { text = answer(); });
-  if (cluster != nullptr) cluster->broadcast(text, 0);
+  on_lead(processes, [&] { text = answer(); });
+  processes.broadcast(text, 0);
   return text;
 }
 
-bool lead_finds(const Cluster* cluster, const std::function<bool()>& answer) {
+bool lead_finds(const Processes& processes, const std::function<bool()>& answer) {
   bool holds = false;
-  on_lead(cluster, [&] { holds = answer(); });
-  return anywhere(cluster, holds);
+  on_lead(processes, [&] { holds = answer(); });
+  return anywhere(processes, holds);
 }
 
 }  // namespace topopt_deflate::app

@@ -17,6 +17,12 @@ TEST(Examples, BeamDrawsFourDesigns) {
   EXPECT_THAT(run_example("beam").out, ::testing::HasSubstr("design 3, compliance"));
 }
 
+TEST(Examples, OwnLimitChecksItsGradientAndKeepsItsBound) {
+  const std::string printed = run_example("own_limit").out;
+  EXPECT_THAT(printed, ::testing::ContainsRegex("design 0, compliance [0-9.]*, sag 1(0[0-9]|10)"));
+  EXPECT_THAT(printed, ::testing::HasSubstr("design 1"));
+}
+
 TEST(Examples, FirstSearchPrintsFourMinima) { EXPECT_EQ(std::ranges::count(run_example("first_search").out, '\n'), 4); }
 
 TEST(Examples, MinimaFindsEveryMinimumAndNothingElse) {

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 add_executable(mpi_test main.cpp petsc_solver_test.cpp seam_test.cpp)
 topopt_deflate_test_program(mpi_test)
-target_link_libraries(mpi_test PRIVATE topopt_deflate_cluster GTest::gmock)
+target_link_libraries(mpi_test PRIVATE topopt_deflate_mpi_processes GTest::gmock)
 
 # Lets Open MPI run as root and on fewer cores than ranks, and keeps it to this machine's memory and loopback.
 set(mpi_environment

@@ -4,11 +4,13 @@
 
 #include <set>
 
-#include "src/mpi/mpi_cluster.hpp"
 #include "tests/support/numbers.hpp"
-#include "topopt/blemishes.hpp"
-#include "topopt/coarse_solver.hpp"
-#include "topopt/evaluator.hpp"
+#include "topopt/analysis/coarse_solver.hpp"
+#include "topopt/chain/filter.hpp"
+#include "topopt/mpi/mpi_processes.hpp"
+#include "topopt/search/evaluator.hpp"
+#include "topopt/search/pipeline.hpp"
+#include "topopt/shape/blemishes.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
@@ -19,13 +21,13 @@ using testing::relative_error;
 class Seam : public ::testing::Test {
  protected:
   [[nodiscard]] Vector own(const Problem& problem, const Vector& whole) const {
-    const Portion portion(problem.model.geometry, &world);
+    const Portion portion(problem.model.geometry, world);
     Vector values(portion.size());
     for (std::size_t j = 0; j < values.size(); ++j) values[j] = whole[portion.element(j)];
     return values;
   }
 
-  const app::MpiCluster world{MPI_COMM_WORLD};
+  const topopt::MpiProcesses world{MPI_COMM_WORLD};
 };
 
 /// A void notch and a solid patch. In 3D they keep the mirror in z.
@@ -50,7 +52,7 @@ TEST_F(Seam, FiltersWithAnyRadius) {
       Vector expected(x.size());
       Vector actual(part.size());
       const auto alone = make_filter(problem, settings, 1);
-      const auto shared = make_filter(problem, settings, 1, &world);
+      const auto shared = make_filter(problem, settings, 1, world);
       alone->apply(x, expected);
       shared->apply(part, actual);
       EXPECT_LT(relative_error(actual, own(problem, expected)), 1e-13);
@@ -69,7 +71,7 @@ TEST_F(Seam, FindsTheSameBlemishesAcrossTheCuts) {
       make_filter(problem, {.rmin = 1.2 + 0.4 * seed}, 1)->apply(random_vector(density.size(), seed), density);
       for (double& value : density) value = std::clamp(0.3 + 0.1 * seed + 8 * (value - 0.5), 0.0, 1.0);
       const Blemishes expected = find_blemishes(problem, 4, density, 1);
-      const Blemishes actual = find_blemishes(problem, 4, own(problem, density), 1, &world);
+      const Blemishes actual = find_blemishes(problem, 4, own(problem, density), 1, world);
       ASSERT_GT(expected.count, 3);
       EXPECT_EQ(actual.count, expected.count);
       for (const auto list : {&Blemishes::to_fill, &Blemishes::to_clear}) {
@@ -84,10 +86,10 @@ TEST_F(Seam, FindsTheSameBlemishesAcrossTheCuts) {
 }
 
 /// The values of the deflated problem's functions at `x`, each followed by its gradient.
-std::vector<Vector> linearize(const Problem& problem, const fem::Model* coarse, const Cluster* cluster,
+std::vector<Vector> linearize(const Problem& problem, const fem::Model* coarse, const Processes& processes,
                               const std::vector<Vector>& known, const Vector& x) {
   const Settings settings = default_settings(problem, 0.4);
-  const DesignSpace space(problem, settings, cluster);
+  const DesignSpace space(problem, settings, processes);
   Evaluator evaluator(problem, space, settings, 1);
   evaluator.restart(coarse);
   std::vector<Snapshot> snapshots;
@@ -114,12 +116,12 @@ TEST_F(Seam, GivesTheSameFunctionsAndGradientsWithMirrorsAndCoarseGrids) {
     std::vector<Vector> known_here;
     for (const unsigned seed : {1, 2, 3, 4, 5})
       known_here.push_back(own(problem, known.emplace_back(random_vector(size, seed))));
-    const auto coarse = coarsen(problem, 2.3, &world);
+    const auto coarse = coarsen(problem, 2.3, world);
     ASSERT_EQ(coarse == nullptr, coarsen(problem, 2.3) == nullptr);
     ASSERT_TRUE(coarse || !problem.regions.empty());
     for (const fem::Model* const model : std::set<const fem::Model*>{nullptr, coarse.get()}) {
-      const std::vector<Vector> expected = linearize(problem, model, nullptr, known, x);
-      const std::vector<Vector> actual = linearize(problem, model, &world, known_here, own(problem, x));
+      const std::vector<Vector> expected = linearize(problem, model, lone_process(), known, x);
+      const std::vector<Vector> actual = linearize(problem, model, world, known_here, own(problem, x));
       for (std::size_t row = 0; row < expected.size(); ++row)
         EXPECT_LT(relative_error(actual[row], row % 2 == 0 ? expected[row] : own(problem, expected[row])), 1e-4) << row;
     }
@@ -133,16 +135,16 @@ TEST_F(Seam, FollowsThePathOfOneProcessInBothForms) {
     settings.iters = 1;
     settings.max_steps = 12;
     settings.deflation.form = form;
-    const auto path = [&](const Cluster* cluster) {
+    const auto path = [&](const Processes& processes) {
       Vector compliances;
       const auto note = [&](const Design& design) {
         for (const Step& step : design.effort.steps) compliances.push_back(step.compliance);
         compliances.pop_back();  // the last analysis sharpens a grey design, which magnifies the solvers' differences
       };
-      find_designs(problem, settings, {.on_design = note}, cluster);
+      find_designs(problem, settings, {.on_design = note}, processes);
       return compliances;
     };
-    EXPECT_LT(relative_error(path(&world), path(nullptr)), 1e-3);
+    EXPECT_LT(relative_error(path(world), path(lone_process())), 1e-3);
   }
 }
 
@@ -150,7 +152,7 @@ TEST_F(Seam, AllStopWhenOneIsAskedTo) {
   const Problem problem = mbb({20, 10});
   int steps = 0;
   const Observer observer{.on_step = [&](const Step&) { return ++steps < 3 || world.rank() + 1 < world.size(); }};
-  EXPECT_EQ(find_designs(problem, default_settings(problem, 0.5), observer, &world).ending, Ending::interrupted);
+  EXPECT_EQ(find_designs(problem, default_settings(problem, 0.5), observer, world).ending, Ending::interrupted);
   EXPECT_EQ(steps, 3);
 }
 

@@ -1,4 +1,4 @@
-#include "topopt/blemishes.hpp"
+#include "topopt/shape/blemishes.hpp"
 
 #include <gtest/gtest.h>
 

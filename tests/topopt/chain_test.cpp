@@ -2,8 +2,10 @@
 
 #include "tests/support/numbers.hpp"
 #include "tests/support/vector_paths.hpp"
-#include "topopt/evaluator.hpp"
-#include "topopt/interpolation.hpp"
+#include "topopt/analysis/simp.hpp"
+#include "topopt/chain/filter.hpp"
+#include "topopt/chain/projection.hpp"
+#include "topopt/search/evaluator.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
@@ -84,10 +86,10 @@ TEST(Chain, EveryGradientMatchesFiniteDifferences) {
       evaluator.set_variables(random_vector(size, seed), {settings.beta});
       known.push_back(evaluator.snapshot());
     }
-    for (const Sharpness sharpness :
-         {Sharpness{0, 1}, Sharpness{settings.beta / 8, 2.5}, Sharpness{settings.beta / 4, 3, 0.1}}) {
+    for (const StageParameters parameters :
+         {StageParameters{0, 1}, StageParameters{settings.beta / 8, 2.5}, StageParameters{settings.beta / 4, 3, 0.1}}) {
       const deflation::Problem posed =
-          deflate(evaluator.problem(sharpness), size, evaluator.distances({known.begin(), known.end()}), known.size(),
+          deflate(evaluator.problem(parameters), size, evaluator.distances({known.begin(), known.end()}), known.size(),
                   {.radius = 0.1});
       const Vector x = random_vector(size, 4, 0.3, 0.7);
       EXPECT_LT(deflation::check_gradient(posed.objective, x, 1e-5).error, 1e-6);

@@ -1,4 +1,4 @@
-#include "topopt/coarse_solver.hpp"
+#include "topopt/analysis/coarse_solver.hpp"
 
 #include <gtest/gtest.h>
 

@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "tests/support/block_mesh.hpp"
-#include "topopt/comparison.hpp"
-#include "topopt/filter.hpp"
-#include "topopt/memory.hpp"
-#include "topopt/symmetry.hpp"
+#include "topopt/chain/filter.hpp"
+#include "topopt/setup/memory.hpp"
+#include "topopt/space/comparison.hpp"
+#include "topopt/space/symmetry.hpp"
 #include "topopt_deflate/topopt/search.hpp"
 
 namespace topopt_deflate::topopt {

@@ -4,8 +4,8 @@
 
 #include "tests/support/numbers.hpp"
 #include "tests/topopt/searching.hpp"
-#include "topopt/evaluator.hpp"
-#include "topopt/raster.hpp"
+#include "topopt/search/evaluator.hpp"
+#include "topopt/shape/raster.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {

@@ -1,9 +1,9 @@
-#include "topopt/part.hpp"
+#include "topopt/shape/part.hpp"
 
 #include <gmock/gmock.h>
 
-#include "topopt/evaluator.hpp"
-#include "topopt/verdict.hpp"
+#include "topopt/analysis/analyser.hpp"
+#include "topopt/search/verdict.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
@@ -39,7 +39,7 @@ Problem as_mesh(Problem problem) {
 Part judged(const Problem& problem, const Vector& density) {
   const Settings settings = default_settings(problem, 0.5);
   const DesignSpace space(problem, settings);
-  return Evaluator(problem, space, settings, 1).judge_part(density);
+  return Analyser(problem, space, settings, 1).judge_part(density);
 }
 
 TEST(Part, IsTheElementsOfHalfDensityOrMoreMadeSolid) {
@@ -72,9 +72,9 @@ TEST(Part, CountsLoosePiecesBareLoadsAndIdleRegions) {
 
 TEST(Verdict, GivesASentenceForEachFault) {
   Design design{.analysis = {.compliance = 10}, .part = Part{.compliance = 11}};
-  EXPECT_TRUE(warnings_for(design, 5.1).empty());
+  EXPECT_TRUE(warnings_for(design, 1.9).empty());
   design.part = {.compliance = 13, .loose_pieces = 2, .bare_loads = 1};
-  EXPECT_THAT(warnings_for(design, 4.9), ElementsAre(HasSubstr("30 % softer"), HasSubstr("2 are not joined"),
+  EXPECT_THAT(warnings_for(design, 2.1), ElementsAre(HasSubstr("30 % softer"), HasSubstr("2 are not joined"),
                                                      HasSubstr("at 1 node."), HasSubstr("twice as soft")));
 }
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "topopt/symmetry.hpp"
+#include "topopt/space/symmetry.hpp"
 #include "topopt_deflate/topopt/search.hpp"
 
 namespace topopt_deflate::topopt {

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "tests/topopt/searching.hpp"
-#include "topopt/evaluator.hpp"
+#include "topopt/search/evaluator.hpp"
 #include "topopt_deflate/deflation/optimizer.hpp"
 
 namespace topopt_deflate::topopt {
@@ -26,8 +26,8 @@ void expect_settled(const Problem& problem, const Settings& settings, const Anal
                   .max_steps = 60,
                   .first_asymptote = std::min(0.5, 1 / (settings.beta + 1)),
                   .move_limit = 0.2})(evaluator.problem({settings.beta, settings.penal}), design.variables, {});
-  EXPECT_GT(evaluator.compliance(), 0.995 * design.compliance);
-  EXPECT_LT(distance(evaluator.analysis({}).density, design.density), settings.deflation.radius / 2);
+  EXPECT_GT(evaluator.cost(), 0.995 * design.compliance);
+  EXPECT_LT(distance(evaluator.analyser().density(), design.density), settings.deflation.radius / 2);
 }
 
 TEST(Search, FindsDistinctSettledDesignsAndDescribesThemTruly) {

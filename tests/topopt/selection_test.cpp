@@ -1,4 +1,4 @@
-#include "topopt/selection.hpp"
+#include "topopt/search/selection.hpp"
 
 #include <gmock/gmock.h>
 

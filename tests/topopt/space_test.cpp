@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "tests/support/numbers.hpp"
-#include "topopt/evaluator.hpp"
+#include "topopt/search/evaluator.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {

@@ -18,6 +18,8 @@ struct Analysis {
   std::vector<double> compliances{};                 ///< For each load case.
   double compliance = 0;                             ///< Their sum.
   double volume_fraction = 0;
+  std::optional<double> objective{};  ///< The value of the formulation's objective, if it has one.
+  std::vector<double> limited{};      ///< The value of the response of each of its limits.
 };
 
 /// What would be made of a design on a grid or a mesh: the elements of density 0.5 or more, solid, and nothing else.
@@ -32,7 +34,7 @@ enum class Status {
   local_optimum,  ///< Converged and feasible, with deflation strictly inactive, and it stays put when restarted.
   on_boundary,    ///< Converged and feasible, but held in place by deflation.
   not_converged,  ///< Feasible when the steps ran out.
-  infeasible,     ///< Over the volume limit, or too near an earlier design.
+  infeasible,     ///< Beyond a limit, or too near an earlier design.
 
   /// Feasible, but not to be made: the part is much softer than the densities, falls into pieces or leaves a load on
   /// nothing, or another attempt is over twice as stiff.
@@ -77,7 +79,8 @@ struct StageResult {
   std::vector<float> snapshot{};  ///< The field against which later attempts are deflated.
   Effort effort{};
 
-  /// The next stage starts from its variables. Before the final stage, only they and the compliance are set.
+  /// The next stage starts from its variables. Before the final stage, only they, the compliance and the objective are
+  /// set.
   Analysis analysis{};
   Status status = Status::not_converged;  ///< After the last stage, leaving feasibility aside.
   int blemishes = 0;                      ///< Likewise.
@@ -133,5 +136,10 @@ Analysis evaluate_variables(const Problem& problem, const Settings& settings, st
 
 /// Analyses the design whose free elements all have this physical density.
 Analysis evaluate_density(const Problem& problem, const Settings& settings, double density);
+
+/// Compares the gradient of a response with central differences, through the whole chain from these design variables.
+/// That takes two analyses for each element, so use a small problem, and variables well inside (0, 1).
+deflation::GradientCheck check_gradient(const Problem& problem, const Settings& settings, const Response& response,
+                                        std::span<const double> variables, double step = 1e-6);
 
 }  // namespace topopt_deflate::topopt

@@ -4,6 +4,7 @@
 
 #include "topopt_deflate/deflation/deflation.hpp"
 #include "topopt_deflate/fem/solver.hpp"
+#include "topopt_deflate/topopt/formulation.hpp"
 #include "topopt_deflate/topopt/problem.hpp"
 
 namespace topopt_deflate::topopt {
@@ -59,6 +60,8 @@ struct Settings {
   /// The radius that `default_settings` chose. While `deflation.radius` equals it, the search may shrink the radius
   /// where later designs would be much softer, and it calls a design unsound if another attempt is twice as stiff.
   std::optional<double> automatic_radius{};
+
+  Formulation formulation{};
 
   [[nodiscard]] bool radius_is_automatic() const { return automatic_radius == deflation.radius; }
 };

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "topopt/chain/chain.hpp"
+#include "topopt/shape/raster.hpp"
+#include "topopt_deflate/topopt/search.hpp"
+
+namespace topopt_deflate::topopt {
+
+/// How many of the threads pay off within one analysis.
+int useful_threads(const Problem& problem, int available);
+
+/// One design at a time, on its way x -> chain -> SIMP -> solve, with the storage that one thread of work needs. All
+/// queries describe the design last set.
+class Analyser {
+ public:
+  Analyser(const Problem& problem, const DesignSpace& space, const Settings& settings, int threads);
+
+  /// Makes what follows independent of what was done before. Analyses are made on `coarse`, if it is given; it must
+  /// outlive the analyser.
+  void restart(const fem::Model* coarse = nullptr, double tolerance = fem::SolverOptions().tolerance);
+
+  void set_variables(std::span<const double> x, const StageParameters& parameters);
+  void set_uniform_density(double density);
+  void analyze(double penal);
+
+  /// Analyses the design that has these elements solid and no others. Null if the solver cannot. It takes the place of
+  /// the last analysis.
+  const fem::Response* analyze_part(const Mask& part);
+
+  /// Analyses and inspects the part of this density, on a grid or a mesh.
+  Part judge_part(std::span<const double> density);
+
+  [[nodiscard]] double value(const Response& response) const;
+
+  /// Writes `weight` times the response's gradient by the filtered field.
+  void gradient(const Response& response, double weight, std::span<double> by_filtered) const;
+
+  [[nodiscard]] double compliance() const { return response_->compliance(); }
+  [[nodiscard]] double volume_fraction() const { return volume_fraction_; }
+  [[nodiscard]] const Vector& density() const { return chain_.density(); }
+  [[nodiscard]] Analysis analysis(Vector variables) const;
+
+  [[nodiscard]] Chain& chain() { return chain_; }
+  [[nodiscard]] const Chain& chain() const { return chain_; }
+  [[nodiscard]] const deflation::Team& team() const { return team_; }
+
+ private:
+  class View;
+
+  const Problem& problem_;
+  const DesignSpace& space_;
+  double emin_;
+  Formulation formulation_;
+  deflation::Team team_;
+  Chain chain_;
+  fem::SolverOptions solver_options_;
+  bool iterative_;
+  std::map<const fem::Model*, std::unique_ptr<fem::Solver>> solvers_;  // by coarse model
+  fem::Solver* solver_ = nullptr;
+  const fem::Response* response_ = nullptr;
+  double volume_fraction_ = 0;
+  Vector factors_;
+  Vector solved_factors_;  // those of the analysis before
+  Vector factor_slopes_;
+};
+
+}  // namespace topopt_deflate::topopt

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+
+#include "topopt/parallel/processes.hpp"
+#include "topopt_deflate/topopt/problem.hpp"
+
+namespace topopt_deflate::topopt {
+
+/// The problem's model on a grid with cells of about `cell_size`, or on the coarsest that still shows its void regions
+/// and is held by its supports. Null if that saves too little, or if the problem is not on a grid.
+std::shared_ptr<const fem::Model> coarsen(const Problem& problem, double cell_size,
+                                          const Processes& processes = lone_process());
+
+/// Takes factors and gives energies for the cells of `fine`, but analyses `coarse`, whose cells each have the mean
+/// factor over their volume. The energies are the exact derivatives of that compliance. It gives no displacements.
+std::unique_ptr<fem::Solver> make_coarse_solver(const fem::Model& fine, const fem::Model& coarse,
+                                                const fem::SolverOptions& options,
+                                                const Processes& processes = lone_process());
+
+}  // namespace topopt_deflate::topopt

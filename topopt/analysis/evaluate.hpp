@@ -1,0 +1,14 @@
+#pragma once
+
+#include "topopt/parallel/processes.hpp"
+#include "topopt_deflate/topopt/search.hpp"
+
+namespace topopt_deflate::topopt {
+
+/// The functions of these names in search.hpp, on several processes. Every field that goes in or comes out is that of
+/// this process's block, and displacements are on all of its corners.
+Analysis evaluate_variables(const Problem& problem, const Settings& settings, std::span<const double> variables,
+                            const Processes& processes);
+Analysis evaluate_density(const Problem& problem, const Settings& settings, double density, const Processes& processes);
+
+}  // namespace topopt_deflate::topopt

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "topopt_deflate/fem/solver.hpp"
+#include "topopt_deflate/topopt/problem.hpp"
+
+namespace topopt_deflate::topopt {
+
+/// One design and its analysis, which all responses share. It is valid only during a call.
+class State {
+ public:
+  virtual ~State() = default;
+
+  [[nodiscard]] virtual const Problem& problem() const = 0;
+
+  /// The density of each element. With a minimum member size, a response that needs an analysis sees the eroded design.
+  [[nodiscard]] virtual std::span<const double> density() const = 0;
+
+  /// The product of these with a density is its volume fraction.
+  [[nodiscard]] virtual std::span<const double> volume_shares() const = 0;
+  [[nodiscard]] virtual double volume_fraction() const = 0;
+
+  /// The factor on each element's stiffness, and its derivative by the element's density.
+  [[nodiscard]] virtual std::span<const double> stiffness_factors() const = 0;
+  [[nodiscard]] virtual std::span<const double> stiffness_slopes() const = 0;
+
+  [[nodiscard]] virtual const fem::Response& analysis() const = 0;
+
+  /// Replaces each right-hand side b by the solution of K x = b, as adjoint sensitivities need.
+  virtual void solve(std::span<std::vector<double>> columns) const = 0;
+};
+
+/// How much of the state a response reads. The less, the more the search can save.
+enum class Needs {
+  density,        ///< Only the densities and volumes.
+  energies,       ///< Also the compliances and the elements' energies, which a coarser grid can give.
+  displacements,  ///< All of it.
+};
+
+/// A number that a design has, with its gradient. Each thread of a search works on a copy.
+struct Response {
+  std::string name{};
+  std::function<double(const State&)> value{};
+
+  /// Writes `weight` times the derivative by each density. `value` was called for the same state before.
+  std::function<void(const State&, double weight, std::span<double> gradient)> gradient{};
+  Needs needs = Needs::displacements;
+
+  /// Whether the mirror image of a design has the same value, where the problem is symmetric. Only if that holds for
+  /// all responses does a mirror image count as the same design.
+  bool same_for_mirror_images = false;
+};
+
+/// f . u, summed over the load cases.
+Response compliance();
+
+/// The share of the volume outside void regions that is filled.
+Response volume_fraction();
+
+enum class Side { at_most, at_least };
+
+/// A design that misses its bound by more than 1 % is infeasible.
+struct Limit {
+  Response response{};
+  Side side = Side::at_most;
+  double bound = 1;  ///< Positive.
+};
+
+/// What the search minimizes, and under which limits beside that on the volume.
+struct Formulation {
+  std::optional<Response> objective{};  ///< The compliance if there is none.
+  std::vector<Limit> limits{};
+
+  /// The search compares designs by the ratio of their objectives, which must therefore be positive. With a scale the
+  /// objective may have any sign, and a difference of a hundredth of the scale counts as 1 %.
+  std::optional<double> scale{};
+};
+
+}  // namespace topopt_deflate::topopt

@@ -1,0 +1,4 @@
+add_library(topopt_deflate_mpi_processes STATIC mpi_processes.cpp)
+topopt_deflate_configure(topopt_deflate_mpi_processes)
+target_include_directories(topopt_deflate_mpi_processes PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(topopt_deflate_mpi_processes PUBLIC topopt_deflate::topopt topopt_deflate::petsc)

@@ -1,0 +1,124 @@
+#include "topopt/search/evaluator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "topopt/search/tuning.hpp"
+
+namespace topopt_deflate::topopt {
+
+Evaluator::Evaluator(const Problem& problem, const DesignSpace& space, const Settings& settings, int threads)
+    : space_(space),
+      settings_(settings),
+      goal_(settings),
+      analyser_(problem, space, settings, threads),
+      by_filtered_(space.portion.size()) {}
+
+void Evaluator::restart(const fem::Model* coarse, double tolerance) {
+  analyser_.restart(coarse, tolerance);
+  holds_ = {};
+}
+
+void Evaluator::set_variables(std::span<const double> x, const StageParameters& parameters) {
+  analyser_.set_variables(x, parameters);
+  if (settings_.space == Space::design) variables_.assign(x.begin(), x.end());
+}
+
+double Evaluator::evaluate(std::span<const double> x, const StageParameters& parameters) {
+  set_variables(x, parameters);
+  analyser_.analyze(parameters.penal);
+  objective_ = analyser_.value(goal_.objective());
+  return cost();
+}
+
+/// w sum_j max(margin - s (f_j - 1/2), 0)^2, where s is the slope of the projection at 1/2, and negative for elements
+/// that are held outside. An element's worth to the objective is about 1 over the filled elements, and so is w.
+double Evaluator::add_hold_penalty(double beta) {
+  const double weight =
+      tuning::hold_firmness / (settings_.volfrac * static_cast<double>(space_.portion.whole().size()));
+  const Vector& filtered = analyser_.chain().filtered();
+  double penalty = 0;
+  const auto add = [&](const std::vector<std::size_t>& elements, double slope) {
+    for (const std::size_t j : elements) {
+      const double shortfall = std::max(tuning::hold_margin - slope * (filtered[j] - projection_threshold), 0.0);
+      penalty += weight * shortfall * shortfall;
+      by_filtered_[j] -= 2 * weight * shortfall * slope;
+    }
+  };
+  add(holds_.inside, std::max(1.0, beta / 2));
+  add(holds_.outside, -std::max(1.0, beta / 2));
+  return sum_over(processes(), penalty);
+}
+
+deflation::Problem Evaluator::problem(StageParameters parameters) {
+  deflation::Problem posed{.lower = space_.lower, .upper = space_.upper};
+  posed.objective = [this, parameters](std::span<const double> x, std::span<double> gradient) {
+    const double log_cost = std::log(evaluate(x, parameters));
+    analyser_.gradient(goal_.objective(), goal_.log_cost_slope(objective_), by_filtered_);
+    const double penalty = add_hold_penalty(parameters.beta);
+    analyser_.chain().pull_back_links(by_filtered_, gradient);
+    return log_cost + penalty;
+  };
+  for (const Limit& limit : goal_.limits()) {
+    posed.inequalities.emplace_back([this, &limit](std::span<const double> /*x*/, std::span<double> gradient) {
+      const double value = analyser_.value(limit.response);
+      analyser_.gradient(limit.response, excess_slope(limit), by_filtered_);
+      analyser_.chain().pull_back_links(by_filtered_, gradient);
+      return excess(limit, value);
+    });
+  }
+  return posed;
+}
+
+deflation::Map Evaluator::distances(std::vector<std::span<const float>> known) {
+  return
+      [this, measure = space_.distances(std::move(known), analyser_.team().threads())](std::span<const double> /*x*/) {
+        deflation::Linearization at = measure(compared());
+        if (settings_.space == Space::design) return at;
+        at.pull_back = [this, by_field = std::move(at.pull_back)](std::span<const double> weights,
+                                                                  std::span<double> gradient) {
+          std::ranges::fill(by_filtered_, 0.0);
+          by_field(weights, by_filtered_);
+          if (settings_.space == Space::projected)
+            analyser_.chain().pull_back_projection(Density::compared, by_filtered_);
+          Vector by_x(by_filtered_.size());
+          analyser_.chain().pull_back_links(by_filtered_, by_x);
+          for (std::size_t j = 0; j < by_x.size(); ++j) gradient[j] += by_x[j];
+        };
+        return at;
+      };
+}
+
+void Evaluator::restore_volume(Vector& x, const StageParameters& parameters) {
+  const Vector original = x;
+  const auto shift = [&](double amount) {
+    for (std::size_t j = 0; j < x.size(); ++j)
+      x[j] = std::clamp(original[j] + amount, space_.lower[j], space_.upper[j]);
+    set_variables(x, parameters);
+  };
+  double low = -1;
+  double high = 1;
+  while (high - low > 1e-7) {
+    const double middle = (low + high) / 2;
+    shift(middle);
+    (analyser_.volume_fraction() > settings_.volfrac ? high : low) = middle;
+  }
+  shift(low);
+}
+
+const Vector& Evaluator::compared() const {
+  if (settings_.space == Space::design) return variables_;
+  return settings_.space == Space::filtered ? analyser_.chain().filtered()
+                                            : analyser_.chain().density(Density::compared);
+}
+
+Snapshot Evaluator::snapshot() const { return {compared().begin(), compared().end()}; }
+
+double Evaluator::density_distance(const Vector& other) const {
+  Vector offset(other.size());
+  for (std::size_t j = 0; j < offset.size(); ++j) offset[j] = analyser_.density()[j] - other[j];
+  return std::sqrt(analyser_.team().dot(offset, offset));
+}
+
+}  // namespace topopt_deflate::topopt

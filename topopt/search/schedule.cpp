@@ -1,0 +1,112 @@
+#include "topopt/search/schedule.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "topopt/analysis/coarse_solver.hpp"
+#include "topopt/search/tuning.hpp"
+#include "topopt/space/symmetry.hpp"
+
+namespace topopt_deflate::topopt {
+namespace {
+
+using tuning::Rung;
+
+/// A factor on the radii.
+double room_for_designs(const Problem& problem, const Settings& settings) {
+  const double sparseness =
+      problem.model.dimension() == 2
+          ? std::clamp(0.5 - Volumes(problem).free_share(settings.volfrac), 0.0, tuning::greatest_sparseness)
+          : 0;
+  return (1 + tuning::room_when_sparse * sparseness * sparseness) *
+         (find_mirrors(problem, settings.formulation).empty() ? 1 : tuning::room_when_symmetric);
+}
+
+/// A radius that the user has already raised is not raised as far again: no design could get that far from the others.
+double stage_radius(double factor, double radius, double automatic) {
+  return std::min(factor * radius, std::max(factor * automatic, tuning::least_overshoot * radius));
+}
+
+std::vector<Rung> rungs_for(const Problem& problem, const Settings& settings) {
+  if (!settings.continuation) return {};
+  if (std::holds_alternative<fem::Truss>(problem.model.geometry))
+    return {tuning::truss_ladder.begin(), tuning::truss_ladder.end()};
+  if (settings.beta == 0) return {tuning::filtered_ladder.begin(), tuning::filtered_ladder.end()};
+  std::vector<Rung> rungs(tuning::projected_ladder.begin(), tuning::projected_ladder.end());
+  std::erase_if(rungs, [&](const Rung& rung) { return rung.beta > settings.beta; });
+  for (Rung rung = tuning::projected_ladder.back(); 3 * rung.beta < settings.beta;) {
+    rung.beta *= 2;
+    rungs.push_back(rung);
+  }
+  return rungs;
+}
+
+}  // namespace
+
+Schedule make_schedule(const Problem& problem, const Settings& settings, const Processes& processes) {
+  const bool projected = settings.beta > 0;
+  const bool staged = settings.deflated == Deflated::stages;
+  const double automatic = default_settings(problem, settings.volfrac).deflation.radius;
+  const double room = projected ? room_for_designs(problem, settings) : 1;
+  const std::vector<Rung> rungs = rungs_for(problem, settings);
+  const bool may_be_coarse = all_responses(
+      settings.formulation, [](const Response& response) { return response.needs != Needs::displacements; });
+  const Stage last{.parameters = {settings.beta, settings.penal, settings.min_member ? tuning::min_member_erosion : 0},
+                   .radius = settings.deflation.radius,
+                   .against = rungs.size(),
+                   .max_steps = tuning::last_stage_steps,
+                   .tolerance = projected ? tuning::projected_tolerance : tuning::unprojected_tolerance,
+                   .mends = settings.beta >= tuning::first_mended_beta,
+                   .seats_loads = projected};
+
+  const bool truss = std::holds_alternative<fem::Truss>(problem.model.geometry);
+  Schedule schedule{.stages = {}, .tilt = tuning::start_tilt, .ripple = truss ? tuning::truss_start_ripple : 0};
+  if (truss && settings.radius_is_automatic())
+    schedule.first_scale = std::clamp(Volumes(problem).free_share(settings.volfrac) / tuning::sparse_truss,
+                                      tuning::least_truss_radius_share, 1.0);
+  for (const Rung& rung : rungs) {
+    Stage stage = last;
+    stage.parameters.beta = rung.beta;
+    stage.parameters.penal = 1 + (rung.penal - 1) * (settings.penal - 1) / 2;
+    stage.max_steps = rung.max_steps;
+    stage.mends = rung.beta >= tuning::first_mended_beta;
+    stage.seats_loads = rung.beta >= tuning::first_seated_beta;
+    if (staged) {
+      stage.against = schedule.stages.size();
+      stage.radius = stage_radius(room * rung.radius, settings.deflation.radius, automatic);
+      stage.parameters.compared_beta = std::min(rung.compared_beta, settings.beta);
+    }
+    // A design may be cut short at any stage, so with a limit on the steps every analysis is the real one.
+    if (rung.resolution > 0 && !settings.max_steps && may_be_coarse) {
+      const bool as_before =
+          !schedule.stages.empty() && rungs[schedule.stages.size() - 1].resolution == rung.resolution;
+      stage.coarse =
+          as_before ? schedule.stages.back().coarse : coarsen(problem, settings.rmin / rung.resolution, processes);
+    }
+    schedule.stages.push_back(std::move(stage));
+  }
+  // Just before the last stage, the cost foretells the final one, and a third of the work is still to come.
+  if (!rungs.empty() && staged && projected && settings.retries > 0 && !settings.max_steps)
+    schedule.stages.back().screens = true;
+  schedule.stages.push_back(last);
+  return schedule;
+}
+
+int stage_count(const Problem& problem, const Settings& settings) {
+  return static_cast<int>(rungs_for(problem, settings).size()) + 1;
+}
+
+double Schedule::shrunk_scale(double scale, int stage, double ratio) const {
+  const double dear = stage == 0 ? tuning::dear_first_stage : tuning::dear_stage;
+  return ratio > dear ? std::max(tuning::least_radius_share * first_scale, scale * dear / ratio) : scale;
+}
+
+std::optional<double> screening_limit(std::vector<double> earlier, std::size_t given_up) {
+  if (earlier.size() < tuning::attempts_for_each_given_up * (given_up + 1)) return std::nullopt;
+  std::ranges::sort(earlier);
+  const double median = earlier[earlier.size() / 2];
+  return median + std::max(median - earlier.front(), tuning::least_screening_margin * median);
+}
+
+}  // namespace topopt_deflate::topopt

@@ -1,0 +1,75 @@
+#include "topopt/search/verdict.hpp"
+
+#include <cmath>
+#include <locale>
+#include <sstream>
+
+namespace topopt_deflate::topopt {
+namespace {
+
+constexpr double softest_part = 1.15;  // its compliance over that of the densities
+constexpr double wreck_ratio = 2;      // of the best cost; such a design is a failure, not an alternative
+
+bool is_too_soft(const Part& part, double compliance) {
+  return !part.compliance || *part.compliance > softest_part * compliance;
+}
+
+template <class... Words>
+std::string sentence(const Words&... words) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text.precision(3);
+  (text << ... << words);
+  return text.str();
+}
+
+void describe_part(const Part& part, double compliance, std::vector<std::string>& warnings) {
+  if (!part.compliance) {
+    warnings.emplace_back("The part is too loose to be analysed.");
+  } else if (const double ratio = *part.compliance / compliance; ratio > softest_part) {
+    warnings.push_back(sentence(
+        "The part is ",
+        ratio < 2 ? sentence(std::round(100 * (ratio - 1)), " % softer than") : sentence(ratio, " times as soft as"),
+        " its densities: it relies on elements of a density under 0.5, which are not made."));
+  }
+  if (part.loose_pieces > 0) {
+    warnings.push_back(sentence("The part falls into pieces: ", part.loose_pieces,
+                                part.loose_pieces == 1 ? " is" : " are", " not joined to the rest."));
+  }
+  if (part.bare_loads > 0) {
+    warnings.push_back(
+        sentence("A load rests on nothing at ", part.bare_loads, part.bare_loads == 1 ? " node." : " nodes."));
+  }
+  if (part.idle_regions > 0) {
+    warnings.push_back(sentence("The part does not reach ", part.idle_regions,
+                                part.idle_regions == 1 ? " solid region, which carries" : " solid regions, which carry",
+                                " no load."));
+  }
+}
+
+}  // namespace
+
+bool is_sound(const Part& part, double compliance) {
+  return !is_too_soft(part, compliance) && part.loose_pieces == 0 && part.bare_loads == 0;
+}
+
+bool is_sound(const Design& design, double over_best) {
+  return (!design.part || is_sound(*design.part, design.analysis.compliance)) && over_best <= wreck_ratio;
+}
+
+std::vector<std::string> warnings_for(const Design& design, double over_best) {
+  std::vector<std::string> warnings;
+  if (design.part) describe_part(*design.part, design.analysis.compliance, warnings);
+  if (over_best > wreck_ratio) {
+    warnings.push_back(sentence("The design is over twice as ", design.analysis.objective ? "costly" : "soft",
+                                " as another attempt of this run."));
+  }
+  return warnings;
+}
+
+int rank_of(Status status) {
+  if (status == Status::unsound) return static_cast<int>(Status::infeasible);
+  return static_cast<int>(status == Status::infeasible ? Status::unsound : status);
+}
+
+}  // namespace topopt_deflate::topopt

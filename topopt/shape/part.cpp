@@ -1,0 +1,160 @@
+#include "topopt/shape/part.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "topopt/shape/pieces.hpp"
+
+namespace topopt_deflate::topopt {
+namespace {
+
+/// Calls `visit(k, element)` for the elements of the portion that have `nodes[k]`, of a sorted list.
+template <class Visit>
+void for_elements_at(const fem::Model& model, const Portion& portion, const std::vector<int>& nodes,
+                     const Visit& visit) {
+  if (const auto* const grid = std::get_if<fem::Grid>(&model.geometry)) {
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      for (const fem::Triple& at : cells_at(*grid, nodes[k])) {
+        if (portion.block().holds(at)) visit(k, portion.block().index(at));
+      }
+    }
+    return;
+  }
+  const auto& mesh = std::get<fem::Mesh>(model.geometry);
+  for (std::size_t element = 0; element < mesh.elements.size(); ++element) {
+    for (const int node : mesh.elements[element].nodes) {
+      const auto found = std::ranges::lower_bound(nodes, node);
+      if (found != nodes.end() && *found == node) visit(found - nodes.begin(), element);
+    }
+  }
+}
+
+/// The nodes on which a load acts that no support takes, in ascending order.
+std::vector<int> loaded_nodes(const fem::Model& model) {
+  constexpr double rounding = 1e-9;  // of the largest force; a pressure leaves that on the corners of quadratic faces
+  std::vector<int> nodes;
+  for (std::size_t c = 0; c < model.load_cases.size(); ++c) {
+    const std::map<std::size_t, double> forces = model.sparse_load(c);
+    double largest = 0;
+    for (const auto& [dof, force] : forces) largest = std::max(largest, std::abs(force));
+    for (const auto& [dof, force] : forces) {
+      if (std::abs(force) > rounding * largest) nodes.push_back(static_cast<int>(dof) / model.unknowns_per_node());
+    }
+  }
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  return nodes;
+}
+
+/// For each node, the greatest density of an element that has it.
+std::vector<double> densest_at(const fem::Model& model, const Portion& portion, const std::vector<int>& nodes,
+                               std::span<const double> density) {
+  std::vector<double> densest(nodes.size());
+  for_elements_at(model, portion, nodes,
+                  [&](std::size_t k, std::size_t element) { densest[k] = std::max(densest[k], density[element]); });
+  portion.processes().max(densest);
+  return densest;
+}
+
+/// A piece, or on ranks this process's fragment of one.
+struct Piece {
+  std::vector<std::size_t> elements{};
+  bool counts = true;  ///< True for one fragment of each piece.
+  bool loaded = false;
+  bool has_region = false;
+};
+
+std::vector<Piece> mesh_pieces(const fem::Mesh& mesh, const Mask& material, const Mask& loaded, const Mask& regions) {
+  std::vector<int> parents(mesh.nodes.size());
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root = [&](int node) {
+    while (parents[node] != node) node = parents[node] = parents[parents[node]];
+    return node;
+  };
+  for (std::size_t element = 0; element < material.size(); ++element) {
+    if (!material[element]) continue;
+    for (const int node : mesh.elements[element].nodes) parents[root(node)] = root(mesh.elements[element].nodes[0]);
+  }
+  std::vector<Piece> pieces;
+  std::map<int, std::size_t> numbers;  // by root
+  for (std::size_t element = 0; element < material.size(); ++element) {
+    if (!material[element]) continue;
+    const auto [entry, is_new] = numbers.try_emplace(root(mesh.elements[element].nodes[0]), pieces.size());
+    Piece& piece = is_new ? pieces.emplace_back() : pieces[entry->second];
+    piece.elements.push_back(element);
+    piece.loaded = piece.loaded || loaded[element];
+    piece.has_region = piece.has_region || regions[element];
+  }
+  return pieces;
+}
+
+std::vector<Piece> pieces_of(const Problem& problem, const Portion& portion, const Mask& material) {
+  Mask regions(material.size());
+  for (std::size_t j = 0; j < regions.size(); ++j) regions[j] = problem.fill(portion.element(j)) == Fill::solid;
+  Mask loaded(material.size());
+  for_elements_at(problem.model, portion, loaded_nodes(problem.model),
+                  [&](std::size_t /*node*/, std::size_t element) { loaded[element] = true; });
+  if (const auto* const mesh = std::get_if<fem::Mesh>(&problem.model.geometry))
+    return mesh_pieces(*mesh, material, loaded, regions);
+
+  const Pieces found(portion, material, Contact::corner);
+  const std::vector<double> loaded_cells = found.count(loaded);
+  const std::vector<double> region_cells = found.count(regions);
+  std::vector<Piece> pieces;
+  for (std::size_t k = 0; k < found.fragments().size(); ++k) {
+    const Pieces::Fragment& fragment = found.fragments()[k];
+    pieces.push_back({fragment.cells, fragment.first, loaded_cells[k] > 0, region_cells[k] > 0});
+  }
+  return pieces;
+}
+
+}  // namespace
+
+Mask part_of(std::span<const double> density) {
+  Mask part(density.size());
+  for (std::size_t j = 0; j < part.size(); ++j) part[j] = density[j] >= part_level;
+  return part;
+}
+
+std::vector<std::size_t> load_seats(const Problem& problem, const Portion& portion, std::span<const double> density) {
+  const std::vector<int> nodes = loaded_nodes(problem.model);
+  const std::vector<double> densest = densest_at(problem.model, portion, nodes, density);
+  std::vector<std::size_t> seats;
+  for_elements_at(problem.model, portion, nodes, [&](std::size_t k, std::size_t element) {
+    if (density[element] == densest[k] && problem.fill(portion.element(element)) == Fill::free)
+      seats.push_back(element);
+  });
+  std::ranges::sort(seats);
+  seats.erase(std::unique(seats.begin(), seats.end()), seats.end());
+  return seats;
+}
+
+std::vector<std::size_t> stray_elements(const Problem& problem, const Portion& portion, const Mask& part) {
+  std::vector<std::size_t> strays;
+  for (const Piece& piece : pieces_of(problem, portion, part)) {
+    if (!piece.loaded && !piece.has_region) strays.insert(strays.end(), piece.elements.begin(), piece.elements.end());
+  }
+  return strays;
+}
+
+Part inspect_part(const Problem& problem, const Portion& portion, std::span<const double> density) {
+  const auto count = [&](const std::vector<Piece>& pieces, const auto& holds) {
+    const auto here = std::ranges::count_if(pieces, [&](const Piece& piece) { return piece.counts && holds(piece); });
+    return static_cast<int>(sum_over(portion.processes(), static_cast<double>(here)));
+  };
+  Mask domain(density.size());
+  for (std::size_t j = 0; j < domain.size(); ++j) domain[j] = problem.fill(portion.element(j)) != Fill::empty;
+  const int forced = count(pieces_of(problem, portion, domain), [](const Piece& piece) { return piece.loaded; });
+
+  const std::vector<Piece> pieces = pieces_of(problem, portion, part_of(density));
+  const auto idle = [](const Piece& piece) { return piece.has_region && !piece.loaded; };
+  const std::vector<double> under_loads = densest_at(problem.model, portion, loaded_nodes(problem.model), density);
+  const auto bare_loads = std::ranges::count_if(under_loads, [](double rho) { return rho < part_level; });
+  return {.loose_pieces = std::max(0, count(pieces, std::not_fn(idle)) - forced),
+          .bare_loads = static_cast<int>(bare_loads),
+          .idle_regions = count(pieces, idle)};
+}
+
+}  // namespace topopt_deflate::topopt

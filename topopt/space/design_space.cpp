@@ -1,0 +1,85 @@
+#include "topopt/space/design_space.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+#include "topopt/space/symmetry.hpp"
+
+namespace topopt_deflate::topopt {
+
+Volumes::Volumes(const Problem& problem) {
+  for (std::size_t element = 0; element < problem.model.element_count(); ++element) {
+    if (problem.fill(element) == Fill::solid) solid += problem.model.element_volume(element);
+    if (problem.fill(element) != Fill::free) continue;
+    free += problem.model.element_volume(element);
+    ++free_count;
+  }
+}
+
+double solid_fraction(const Problem& problem) {
+  const Volumes volumes(problem);
+  return volumes.solid / (volumes.free + volumes.solid);
+}
+
+DesignSpace::DesignSpace(const Problem& problem, const Settings& settings, const Processes& processes)
+    : portion(problem.model.geometry, processes),
+      lower(portion.size()),
+      upper(portion.size()),
+      volume_shares(portion.size()) {
+  const Volumes volumes(problem);
+  free_share = volumes.free_share(settings.volfrac);
+  for (std::size_t j = 0; j < portion.size(); ++j) {
+    const std::size_t element = portion.element(j);
+    const Fill fill = problem.fill(element);
+    lower[j] = fill == Fill::solid ? 1 : 0;
+    upper[j] = fill == Fill::empty ? 0 : 1;
+    if (fill != Fill::free) fixed.push_back(j);
+    volume_shares[j] = upper[j] * problem.model.element_volume(element) / (volumes.free + volumes.solid);
+  }
+  if (std::holds_alternative<fem::Mesh>(problem.model.geometry)) {
+    const double mean_share = volumes.free / (volumes.free + volumes.solid) / static_cast<double>(volumes.free_count);
+    for (const double share : volume_shares) distance_weights.push_back(share / mean_share);
+  }
+
+  Mirror mirrored{};
+  for (const Mirror& mirror : find_mirrors(problem, settings.formulation)) {
+    for (int axis = 0; axis < 3; ++axis) mirrored[axis] = mirrored[axis] || mirror[axis];
+    mirrors.push_back(reflection(problem, mirror, portion));
+  }
+  if (mirrors.empty()) return;
+  const auto [low, high] = bounding_box(problem.model);
+  const auto planes = static_cast<double>(std::count(mirrored.begin(), mirrored.end(), true));
+  across_mirrors.resize(lower.size());
+  for (std::size_t j = 0; j < lower.size(); ++j) {
+    const fem::Point centre = problem.model.element_centre(portion.element(j));
+    for (int axis = 0; axis < 3; ++axis) {
+      if (mirrored[axis])
+        across_mirrors[j] += (2 * centre[axis] - low[axis] - high[axis]) / (high[axis] - low[axis]) / planes;
+    }
+  }
+}
+
+Vector DesignSpace::start(double tilt, double ripple) const {
+  Vector x(lower.size());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double slope = across_mirrors.empty() ? 0 : tilt * across_mirrors[j];
+    const double wave = ripple * (2 * std::fmod(static_cast<double>(j) * std::numbers::phi, 1.0) - 1);
+    x[j] = std::clamp(free_share * (1 + slope + wave), lower[j], upper[j]);
+  }
+  return x;
+}
+
+void DesignSpace::impose_regions(std::span<double> field) const {
+  for (const std::size_t element : fixed) field[element] = lower[element];
+}
+
+deflation::Map DesignSpace::distances(std::vector<std::span<const float>> known, int threads) const {
+  const deflation::Team team(threads, &portion.processes());
+  // Fixed elements are the same in every design, so they add nothing.
+  return deflation::least_over_symmetries(deflation::euclidean_distances(std::move(known), distance_weights, team),
+                                          mirrors);
+}
+
+}  // namespace topopt_deflate::topopt
