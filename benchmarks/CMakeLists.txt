@@ -7,7 +7,7 @@ target_link_libraries(topopt_deflate_trials PUBLIC topopt_deflate::topopt)
 foreach(name IN ITEMS multigrid quality speed wide)
   add_executable(${name} ${name}.cpp)
   topopt_deflate_configure(${name})
-  target_link_libraries(${name} PRIVATE topopt_deflate_app topopt_deflate_trials)
+  target_link_libraries(${name} PRIVATE topopt_deflate_io topopt_deflate_trials)
 endforeach()
 add_dependencies(speed topopt-deflate)
 target_compile_definitions(speed PRIVATE TOPOPT_DEFLATE_COMMAND="$<TARGET_FILE:topopt-deflate>"

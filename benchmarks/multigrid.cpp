@@ -11,7 +11,7 @@
 #include <limits>
 #include <vector>
 
-#include "src/system/machine.hpp"
+#include "io/base/machine.hpp"
 #include "topopt_deflate/fem/solver.hpp"
 
 namespace topopt_deflate {
@@ -80,12 +80,12 @@ void measure(const char* name, const fem::Model& model, const std::vector<double
 
 int main() {
   using namespace topopt_deflate;
-  fmt::print("{}; tolerance 1e-6, best of 5\n", app::processor_name());
+  fmt::print("{}; tolerance 1e-6, best of 5\n", io::processor_name());
   fmt::print("{:>10} {:>11} {:>8} {:>11} {:>9} {:>10} {:>13}\n", "cells", "design", "threads", "iterations", "ms",
              "ns a cell", "bytes a cell");
   for (const int side : {16, 24, 32, 48, 64}) {
     const fem::Model model = cantilever(side);
-    measure("uniform", model, std::vector<double>(model.element_count(), 1), app::usable_cores());
-    measure("solid-void", model, truss_design(model), app::usable_cores());
+    measure("uniform", model, std::vector<double>(model.element_count(), 1), io::usable_cores());
+    measure("solid-void", model, truss_design(model), io::usable_cores());
   }
 }

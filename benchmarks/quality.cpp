@@ -9,7 +9,8 @@
 #include <random>
 
 #include "benchmarks/sheet.hpp"
-#include "src/system/machine.hpp"
+#include "io/base/machine.hpp"
+#include "topopt/chain/filter.hpp"
 #include "topopt/search/attempt.hpp"
 #include "topopt/search/selection.hpp"
 
@@ -83,9 +84,9 @@ void print_figures(const char* method, const topopt::DesignSpace& space, const s
              std::reduce(distances.begin(), distances.end()) / static_cast<double>(distances.size()), blemished);
 }
 
-void compare(const char* name, const topopt::Problem& problem, double volfrac, const app::Path& folder = {}) {
+void compare(const char* name, const topopt::Problem& problem, double volfrac, const io::Path& folder = {}) {
   topopt::Settings settings = default_settings(problem, volfrac);
-  settings.threads = app::usable_cores();
+  settings.threads = io::usable_cores();
   std::vector<Design> deflated;
   find_designs(problem, settings, {.on_design = [&](const Design& design) { deflated.push_back(design); }});
   const std::vector<Design> restarted = random_restarts(problem, settings, analyses_of(deflated), deflated.size());

@@ -17,17 +17,17 @@
 #include <limits>
 #include <sstream>
 
-#include "src/gallery/gallery.hpp"
-#include "src/input/stored_run.hpp"
-#include "src/input/text_file.hpp"
-#include "src/output/run_folder.hpp"
-#include "src/system/machine.hpp"
+#include "io/base/machine.hpp"
+#include "io/base/text_file.hpp"
+#include "io/folder/run_folder.hpp"
+#include "io/gallery/gallery.hpp"
+#include "io/run/stored_run.hpp"
 
 namespace topopt_deflate {
 namespace {
 
-const app::Path& scratch() {
-  static const app::Path folder =
+const io::Path& scratch() {
+  static const io::Path folder =
       std::filesystem::temp_directory_path() / fmt::format("topopt-deflate-speed-{}", getpid());
   return folder;
 }
@@ -43,12 +43,12 @@ struct Run {
   double seconds = 0;
   double peak_bytes = 0;
   double elements = 0;
-  std::vector<app::DesignRow> designs;
+  std::vector<io::DesignRow> designs;
 
   /// Wall time over analyses, in milliseconds.
   [[nodiscard]] double step() const {
     double analyses = 0;
-    for (const app::DesignRow& row : designs) analyses += static_cast<double>(row.iterations);
+    for (const io::DesignRow& row : designs) analyses += static_cast<double>(row.iterations);
     return 1e3 * seconds / analyses;
   }
 
@@ -56,7 +56,7 @@ struct Run {
   [[nodiscard]] double step_in(std::size_t first, std::size_t count = 1) const {
     Run part{
         .designs = {designs.begin() + static_cast<long>(first), designs.begin() + static_cast<long>(first + count)}};
-    for (const app::DesignRow& row : part.designs) part.seconds += row.seconds;
+    for (const io::DesignRow& row : part.designs) part.seconds += row.seconds;
     return part.step();
   }
 };
@@ -85,10 +85,10 @@ Run run(const std::string& line, const std::string& file = {},
       wait4(child, &status, 0, &usage);
   });
   posix_spawn_file_actions_destroy(&silence);
-  const std::string said = status == 0 ? "" : app::read_bytes(messages, 100);
+  const std::string said = status == 0 ? "" : io::read_bytes(messages, 100);
   std::filesystem::remove(messages);
   if (status != 0) throw std::runtime_error(fmt::format("this failed: {}\n{}", fmt::join(words, " "), said));
-  const app::StoredRun stored = app::read_run(scratch());
+  const io::StoredRun stored = io::read_run(scratch());
   return {seconds, 1024.0 * static_cast<double>(usage.ru_maxrss),
           static_cast<double>(stored.problem.model.element_count()), stored.summary.designs};
 }
@@ -101,7 +101,7 @@ void report(std::string_view what, const std::string& figure, const std::string&
 void solvers() {
   for (const std::string problem : {"mbb --iters 5", "truss --ground paper"}) {
     double cholmod = std::numeric_limits<double>::infinity();
-    for (int threads = 1; threads <= app::usable_cores(); threads *= 2) {
+    for (int threads = 1; threads <= io::usable_cores(); threads *= 2) {
       cholmod = std::min(cholmod, run(fmt::format("{} --solver cholmod --threads {}", problem, threads)).step());
     }
     const double tuned = run(problem).step();
@@ -122,10 +122,10 @@ void threads() {
 }
 
 void output() {
-  const app::Job job = app::make_job("mbb", {{"out", {scratch(), "--out"}}, {"force", {"", "--force"}}});
+  const io::Job job = io::make_job("mbb", {{"out", {scratch(), "--out"}}, {"force", {"", "--force"}}}, {});
   std::atomic<double> writing = 0;  // summed over the threads, as if nothing went on meanwhile
   const double total = seconds_for([&] {
-    std::optional<app::RunFolder> folder;
+    std::optional<io::RunFolder> folder;
     writing += seconds_for([&] { folder.emplace(job); });
     const topopt::SearchSummary outcome = find_designs(
         job.problem, job.config.settings,
@@ -133,7 +133,7 @@ void output() {
          .on_stage = [&](const auto& stage) { writing += seconds_for([&] { folder->checkpoint().store(stage); }); }});
     writing += seconds_for([&] {
       folder->finish(outcome);
-      app::write_gallery(folder->path());
+      io::write_gallery(folder->path());
     });
   });
   report("mbb: share of writing the run folder and the gallery", fmt::format("{:.1f} %", 100 * writing / total),
@@ -155,7 +155,7 @@ void compare_sizes(const std::string& what, const Run& large, const Run& small) 
   report(what + ": cost of a step for each cell",
          fmt::format("{:.2f}x", large.step_in(0) / large.elements / (small.step_in(0) / small.elements)),
          fmt::format("{:.1f} and {:.2f} ms", large.step_in(0), small.step_in(0)));
-  report("  peak memory of the larger", app::format_bytes(large.peak_bytes),
+  report("  peak memory of the larger", io::format_bytes(large.peak_bytes),
          fmt::format("{:.0f} bytes a cell", large.peak_bytes / large.elements));
 }
 
@@ -211,7 +211,7 @@ int main(int argc, char** argv) {
     fmt::print(stderr, "error: there is no benchmark '{}'\n", name);
     return 2;
   }
-  fmt::print("{}, {} cores\n", app::processor_name(), app::usable_cores());
+  fmt::print("{}, {} cores\n", io::processor_name(), io::usable_cores());
   int status = 0;
   for (const auto& [name, measure] : parts) {
     if (!chosen.empty() && std::ranges::count(chosen, name) == 0) continue;

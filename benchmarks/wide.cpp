@@ -9,16 +9,16 @@
 #include "benchmarks/audit.hpp"
 #include "benchmarks/generated_problem.hpp"
 #include "benchmarks/sheet.hpp"
-#include "src/system/machine.hpp"
+#include "io/base/machine.hpp"
 
 namespace topopt_deflate::benchmarks {
 namespace {
 
-Audit run_seed(unsigned seed, const app::Path& folder) {
+Audit run_seed(unsigned seed, const io::Path& folder) {
   const auto [description, problem, volfrac] = generate_problem(seed);
   topopt::Settings settings = default_settings(problem, volfrac);
   settings.iters = 5;
-  settings.threads = app::usable_cores();
+  settings.threads = io::usable_cores();
   std::vector<topopt::Design> designs;
   find_designs(problem, settings, {.on_design = [&](const topopt::Design& design) { designs.push_back(design); }});
   if (!folder.empty()) draw_sheet(folder / fmt::format("{}.png", seed), problem, designs);

@@ -1,6 +1,6 @@
 # Compiles text files into a target, each as the string_view embedded::<name with _ for .>.
 function(topopt_deflate_embed target)
-  set(code "#include \"src/embedded.hpp\"\n\nnamespace topopt_deflate::app::embedded {\n")
+  set(code "#include \"io/base/embedded.hpp\"\n\nnamespace topopt_deflate::io::embedded {\n")
   foreach(file IN LISTS ARGN)
     cmake_path(ABSOLUTE_PATH file)
     file(READ ${file} content)

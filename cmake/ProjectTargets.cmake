@@ -8,15 +8,22 @@ endfunction()
 
 # Compiles the files of each folder as one. Parsing their common headers once makes the build and clang-tidy about twice
 # as fast; in return, names in their unnamed namespaces must differ. Highway's kernels include themselves, so stay apart.
-# With WHOLE, all folders compile as one, which pays where they are small.
+# With WHOLE, all folders compile as one, which pays where they are small. TOGETHER lists groups of folders that do,
+# such as base+options, where an empty name is the top folder.
 function(topopt_deflate_unite target)
-  cmake_parse_arguments(PARSE_ARGV 1 unite "WHOLE" "" "")
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  cmake_parse_arguments(PARSE_ARGV 1 unite "WHOLE" "" "TOGETHER")
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TOPOPT_DEFLATE_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
     file(STRINGS ${source} is_kernel REGEX "hwy/foreach_target")
     if(NOT is_kernel)
       cmake_path(GET source PARENT_PATH folder)
+      foreach(together IN LISTS unite_TOGETHER)
+        string(REPLACE "+" ";" members "${together}")
+        if("${folder}" IN_LIST members)
+          set(folder ${together})
+        endif()
+      endforeach()
       if(unite_WHOLE)
         set(folder ${target})
       endif()

@@ -6,7 +6,7 @@
 #include <memory>
 #include <utility>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 
 namespace topopt_deflate::deflation {
 namespace {

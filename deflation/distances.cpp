@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 #include "topopt_deflate/deflation/distance.hpp"
 
 namespace topopt_deflate::deflation {

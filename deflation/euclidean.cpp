@@ -4,7 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 #include "topopt_deflate/deflation/distance.hpp"
 
 #undef HWY_TARGET_INCLUDE

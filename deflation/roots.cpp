@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 
 namespace topopt_deflate::deflation {
 namespace {

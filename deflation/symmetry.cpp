@@ -2,7 +2,7 @@
 #include <memory>
 #include <utility>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 #include "topopt_deflate/deflation/distance.hpp"
 
 namespace topopt_deflate::deflation {

@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 
 namespace topopt_deflate::deflation {
 namespace {

@@ -82,7 +82,7 @@ std::string zsh_action(const Values& values) {
 
 std::string bash_completion() {
   std::string value_cases;
-  for (const app::Option& option : app::all_options()) {
+  for (const io::Option& option : io::all_options()) {
     if (option.binding.placeholder.empty()) continue;
     const Values values = values_of(option);
     value_cases += fmt::format("    --{}) _topopt_deflate_offer '{}' '{}'; return ;;\n", option.name, spaced(values),
@@ -93,7 +93,7 @@ std::string bash_completion() {
   for (const app::Command& command : app::all_commands()) {
     names += command.name + ' ';
     std::string options;
-    for (const app::Option& option : app::all_options()) {
+    for (const io::Option& option : io::all_options()) {
       if (command.takes(option)) options += "--" + option.name + ' ';
     }
     const Values operands = operands_of(command);
@@ -116,7 +116,7 @@ std::string fish_completion() {
     const std::string start =
         fmt::format("complete -c topopt-deflate -n 'string match -q -- {} (commandline -opc)[2]'", command.name);
     if (!command.operand.empty()) text += start + fish_arguments(operands_of(command)) + '\n';
-    for (const app::Option& option : app::all_options()) {
+    for (const io::Option& option : io::all_options()) {
       if (!command.takes(option)) continue;
       const Values values = values_of(option);
       const char* const value_follows = values.paths == Paths::files ? " -r" : " -x";
@@ -135,7 +135,7 @@ std::string zsh_completion() {
     names += fmt::format("    \"{}:{}\"\n", command.name, zsh_text(command.summary));
     cases += fmt::format("  {}) _arguments '--help[List the options]'", command.name);
     if (!command.operand.empty()) cases += fmt::format(" '1:{}:{}'", command.operand, zsh_action(operands_of(command)));
-    for (const app::Option& option : app::all_options()) {
+    for (const io::Option& option : io::all_options()) {
       if (!command.takes(option)) continue;
       const std::string help = zsh_text(escaped(option.help, "[]"));
       const std::string& value = option.binding.placeholder;

@@ -79,7 +79,7 @@ std::string option_entries() {
   std::string text;
   std::string_view title;
   std::vector<std::string> takers_before;
-  for (const app::Option& option : app::all_options()) {
+  for (const io::Option& option : io::all_options()) {
     std::vector<std::string> takers;
     for (const app::Command& command : app::all_commands()) {
       if (command.takes(option)) takers.push_back(command.name);

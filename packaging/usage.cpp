@@ -5,7 +5,7 @@
 
 namespace topopt_deflate::packaging {
 
-Values values_of(const app::Option& option) {
+Values values_of(const io::Option& option) {
   const std::string& placeholder = option.binding.placeholder;
   if (placeholder == "FILE") return {.paths = Values::Paths::files};
   if (placeholder == "DIR") return {.paths = Values::Paths::folders};

@@ -16,7 +16,7 @@ struct Values {
   Paths paths = Paths::none;
 };
 
-Values values_of(const app::Option& option);
+Values values_of(const io::Option& option);
 Values operands_of(const app::Command& command);
 
 /// With a backslash before each of the `special` characters.

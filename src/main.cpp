@@ -1,10 +1,10 @@
+#include "io/base/machine.hpp"
 #include "src/commands/command_line.hpp"
-#include "src/report/console.hpp"
-#include "src/system/machine.hpp"
+#include "src/terminal/console.hpp"
 
 int main(int argc, char** argv) {
   using namespace topopt_deflate::app;
-  save_address_space();
+  topopt_deflate::io::save_address_space();
   try {
     return static_cast<int>(run_command_line({argv + 1, argv + argc}));
   } catch (const std::exception& error) {

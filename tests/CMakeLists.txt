@@ -12,7 +12,7 @@ endif()
 # The files of a test program are compiled as one, since parsing GoogleTest takes most of the time of each.
 function(topopt_deflate_test_program target)
   topopt_deflate_configure(${target})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TOPOPT_DEFLATE_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE TOPOPT_DEFLATE_BUILD_DIR="${PROJECT_BINARY_DIR}"
@@ -55,7 +55,7 @@ topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/soundness_test.cpp
   topopt/space_test.cpp)
 
-topopt_deflate_test(command LIBRARIES topopt_deflate_app PNG::PNG SOURCES
+topopt_deflate_test(command LIBRARIES topopt_deflate_io PNG::PNG SOURCES
   support/browser.cpp
   support/workspace.cpp
   command/advice_test.cpp
@@ -78,11 +78,13 @@ topopt_deflate_test(command LIBRARIES topopt_deflate_app PNG::PNG SOURCES
   command/usage_test.cpp)
 add_dependencies(command_test topopt-deflate)
 
-topopt_deflate_test(examples LIBRARIES topopt_deflate_app SOURCES
+topopt_deflate_test(examples LIBRARIES topopt_deflate_io SOURCES
   support/workspace.cpp
   examples/inference_examples_test.cpp
   examples/search_examples_test.cpp)
 add_dependencies(examples_test advi beam first_search minima own_limit pathfinder roots)
+
+add_test(NAME Layers.IncludesGoOneWay COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 
 if(TOPOPT_DEFLATE_INSTALL)
   add_subdirectory(package)

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "deflation/require.hpp"
+#include "deflation/optimizers/require.hpp"
 #include "topopt_deflate/deflation/optimizer.hpp"
 
 namespace topopt_deflate::deflation {

@@ -5,10 +5,10 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "io/base/words.hpp"
 #include "src/commands/commands.hpp"
-#include "src/input/words.hpp"
-#include "src/report/console.hpp"
-#include "src/system/signals.hpp"
+#include "src/process/signals.hpp"
+#include "src/terminal/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -21,7 +21,7 @@ std::string examples_of(const Command& command) {
   return lines;
 }
 
-CLI::Option* bind_option(CLI::App& parser, const Option& option, Invocation& invocation) {
+CLI::Option* bind_option(CLI::App& parser, const io::Option& option, Invocation& invocation) {
   const std::string flag = "--" + option.name;
   const auto take = [&invocation, &option, flag](const std::string& text) {
     invocation.request[option.name] = {text, flag};
@@ -43,33 +43,33 @@ void add_command(CLI::App& app, const Command& command, Invocation& invocation) 
     const std::string name = optional ? command.operand.substr(1, command.operand.size() - 2) : command.operand;
     parser->add_option(name, invocation.operand)->required(!optional)->type_name("");
   }
-  for (const Option& option : all_options()) {
+  for (const io::Option& option : io::all_options()) {
     if (!command.takes(option)) continue;
-    bind_option(*parser, option, invocation)->group(std::string(group_title(option.group)));
+    bind_option(*parser, option, invocation)->group(std::string(io::group_title(option.group)));
   }
 }
 
 [[noreturn]] void refuse_extra(const Command& command, const std::string& word) {
-  if (!word.starts_with('-')) throw InputError(fmt::format("unexpected argument '{}'", word));
+  if (!word.starts_with('-')) throw io::InputError(fmt::format("unexpected argument '{}'", word));
   const std::string flag = word.substr(0, word.find('='));
   std::vector<std::string> known;
-  for (const Option& option : all_options()) {
+  for (const io::Option& option : io::all_options()) {
     if (command.takes(option)) known.push_back("--" + option.name);
   }
-  if (known.empty()) throw InputError(fmt::format("'{}' has no option {}", command.name, flag));
-  throw InputError(
-      fmt::format("'{}' has no option {}; the nearest is {}", command.name, flag, nearest_word(flag, known)));
+  if (known.empty()) throw io::InputError(fmt::format("'{}' has no option {}", command.name, flag));
+  throw io::InputError(
+      fmt::format("'{}' has no option {}; the nearest is {}", command.name, flag, io::nearest_word(flag, known)));
 }
 
 [[noreturn]] void refuse_command(const std::string& word) {
   std::vector<std::string> names;
   for (const Command& command : all_commands()) names.push_back(command.name);
-  throw InputError(fmt::format("{}: expected {}. See '{} --help'",
-                               word.empty() ? "no command" : fmt::format("unknown command '{}'", word),
-                               list_alternatives(names), program));
+  throw io::InputError(fmt::format("{}: expected {}. See '{} --help'",
+                                   word.empty() ? "no command" : fmt::format("unknown command '{}'", word),
+                                   io::list_alternatives(names), program));
 }
 
-ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Processes& processes) {
+ExitStatus parse_and_run(const std::vector<std::string>& arguments, const io::Processes& processes) {
   CLI::App app("Finds a set of distinct, nearly equally stiff designs, each a local optimum.", program);
   app.set_version_flag("--version", fmt::format("{} {}", program, TOPOPT_DEFLATE_VERSION));
   app.allow_extras()->require_subcommand(0, 1);
@@ -85,13 +85,13 @@ ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Proces
   try {
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
   } catch (const CLI::CallForHelp&) {
-    print_result(trim(app.help()));
+    print_result(io::trim(app.help()));
     return ExitStatus::success;
   } catch (const CLI::CallForVersion& version) {
     print_result(version.what());
     return ExitStatus::success;
   } catch (const CLI::ParseError& error) {
-    throw InputError(error.what());
+    throw io::InputError(error.what());
   }
 
   if (app.remaining_size() > 0 || app.get_subcommands().empty())
@@ -101,17 +101,18 @@ ExitStatus parse_and_run(const std::vector<std::string>& arguments, const Proces
   if (parser.remaining_size() > 0) refuse_extra(command, parser.remaining().front());
   invocation.command = command.name;
   if (processes.is_distributed() && !command.distributed) {
-    throw InputError(fmt::format("'{0}' runs in one process: use '{1} {0}', without mpirun", command.name, program));
+    throw io::InputError(
+        fmt::format("'{0}' runs in one process: use '{1} {0}', without mpirun", command.name, program));
   }
   return command.run(invocation);
 }
 
 }  // namespace
 
-ExitStatus run_command_line(const std::vector<std::string>& arguments, const Processes& processes) {
+ExitStatus run_command_line(const std::vector<std::string>& arguments, const io::Processes& processes) {
   ignore_output_signals();
   const ExitStatus status = parse_and_run(arguments, processes);
-  on_lead(processes, [&] {
+  io::on_lead(processes, [&] {
     if (status == ExitStatus::success && standard_output_failed())
       throw std::runtime_error("could not write to standard output");
   });

@@ -4,13 +4,14 @@
 
 namespace topopt_deflate::app {
 
-bool Command::takes(const Option& option) const { return std::ranges::count(groups, option.group) > 0; }
+bool Command::takes(const io::Option& option) const { return std::ranges::count(groups, option.group) > 0; }
 
 const std::vector<Command>& all_commands() {
-  using enum Group;
-  static const std::vector<Group> of_a_problem{size, preset, model, search, budget, machine, folder, overwrite, output};
-  static const std::vector<Group> of_a_run{size,    preset, model,     search,  budget,
-                                           machine, folder, overwrite, running, output};
+  using enum io::Group;
+  static const std::vector<io::Group> of_a_problem{size,    preset, model,     search, budget,
+                                                   machine, folder, overwrite, output};
+  static const std::vector<io::Group> of_a_run{size,    preset, model,     search,  budget,
+                                               machine, folder, overwrite, running, output};
   static const std::vector<Command> commands{
       {"mbb",
        "Designs for half of a simply supported beam",

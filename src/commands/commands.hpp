@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "src/errors.hpp"
-#include "src/options/option.hpp"
-#include "src/system/ranks.hpp"
+#include "io/base/ranks.hpp"
+#include "io/options/option.hpp"
+#include "src/process/exit_status.hpp"
 
 namespace topopt_deflate::app {
 
@@ -13,20 +13,20 @@ namespace topopt_deflate::app {
 struct Invocation {
   std::string command{};
   std::string operand{};
-  Request request{};
-  const Processes& processes = lone_process();
+  io::Request request{};
+  const io::Processes& processes = io::lone_process();
 };
 
 struct Command {
   std::string name;
   std::string summary;
   std::string operand;  ///< The name of its one positional argument, if it has one; in brackets if that is optional.
-  std::vector<Group> groups;
+  std::vector<io::Group> groups;
   std::vector<std::string> examples;  ///< Each follows the program's name.
   ExitStatus (*run)(const Invocation&);
-  bool distributed = false;  ///< Whether it can run on a cluster.
+  bool distributed = false;  ///< Whether it can run on several ranks.
 
-  [[nodiscard]] bool takes(const Option& option) const;
+  [[nodiscard]] bool takes(const io::Option& option) const;
 };
 
 const std::vector<Command>& all_commands();

@@ -1,18 +1,19 @@
-#include "src/gallery/gallery.hpp"
+#include "io/gallery/gallery.hpp"
 
 #include <fmt/core.h>
 
+#include "io/run/own_files.hpp"
 #include "src/commands/commands.hpp"
-#include "src/output/signature.hpp"
-#include "src/report/console.hpp"
+#include "src/terminal/console.hpp"
 
 namespace topopt_deflate::app {
 
 ExitStatus gallery_command(const Invocation& invocation) {
-  const Path folder = invocation.operand;
-  const FolderLock lock(folder);
-  write_gallery(folder);
-  print_result(fmt::format("Wrote {} and {}.", (folder / gallery_page).string(), (folder / gallery_sheet).string()));
+  const io::Path folder = invocation.operand;
+  const io::FolderLock lock(folder);
+  io::write_gallery(folder);
+  print_result(
+      fmt::format("Wrote {} and {}.", (folder / io::gallery_page).string(), (folder / io::gallery_sheet).string()));
   return ExitStatus::success;
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "src/output/run_folder.hpp"
+#include "io/folder/run_folder.hpp"
 
 namespace topopt_deflate::app {
 
-/// Searches for the job's designs, writing each to the folder and reporting it. Returns false if it is interrupted.
-bool run_job(const Job& job, RunFolder& folder);
+/// Runs the job, and reports on it in the terminal. Returns false if it is interrupted.
+bool run_with_progress(const io::Job& job, io::RunFolder& folder);
 
 }  // namespace topopt_deflate::app

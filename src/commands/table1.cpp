@@ -6,16 +6,16 @@
 #include <array>
 #include <deque>
 
+#include "io/base/json.hpp"
+#include "io/base/machine.hpp"
+#include "io/base/text_file.hpp"
+#include "io/folder/folder_claim.hpp"
+#include "io/pictures/time_plot.hpp"
+#include "io/run/own_files.hpp"
 #include "src/commands/commands.hpp"
 #include "src/commands/optimize.hpp"
-#include "src/input/text_file.hpp"
-#include "src/output/folder_claim.hpp"
-#include "src/output/json.hpp"
-#include "src/output/signature.hpp"
-#include "src/report/console.hpp"
-#include "src/report/time_plot.hpp"
-#include "src/system/machine.hpp"
-#include "src/system/signals.hpp"
+#include "src/process/signals.hpp"
+#include "src/terminal/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -52,12 +52,12 @@ const std::array<Case, 2> cases{{
      {3608, 1.9, 1.6, {}, {}, 766384, 774330}},
 }};
 
-Row measure(const Job& job, const std::vector<DesignRow>& designs) {
+Row measure(const io::Job& job, const std::vector<io::DesignRow>& designs) {
   Row row{
       job.problem.model.element_count(), designs[0].seconds, {}, {designs[0].iterations}, {}, designs[0].compliance, 0};
   std::vector<double> compliances{designs[0].compliance};
   const auto deflated = static_cast<double>(designs.size() - 1);
-  for (const DesignRow& design : std::span(designs).subspan(1)) {
+  for (const io::DesignRow& design : std::span(designs).subspan(1)) {
     row.deflated_seconds = row.deflated_seconds.value_or(0) + design.seconds / deflated;
     row.deflated_steps = row.deflated_steps.value_or(0) + static_cast<double>(design.iterations) / deflated;
     compliances.push_back(design.compliance);
@@ -67,12 +67,12 @@ Row measure(const Job& job, const std::vector<DesignRow>& designs) {
   return row;
 }
 
-Json row_to_json(const Row& row) {
+io::Json row_to_json(const Row& row) {
   return {{"dim", row.dim},
           {"undeflated_seconds", row.undeflated_seconds},
-          {"deflated_seconds", or_null(row.deflated_seconds)},
-          {"undeflated_steps", or_null(row.undeflated_steps)},
-          {"deflated_steps", or_null(row.deflated_steps)},
+          {"deflated_seconds", io::or_null(row.deflated_seconds)},
+          {"undeflated_steps", io::or_null(row.undeflated_steps)},
+          {"deflated_steps", io::or_null(row.deflated_steps)},
           {"undeflated_compliance", row.undeflated_compliance},
           {"median_compliance", row.median_compliance}};
 }
@@ -88,11 +88,11 @@ std::string format_row(const char* problem, const char* source, const Row& row) 
                      text(row.median_compliance, 6));
 }
 
-std::deque<Job> paper_jobs(Request request) {
+std::deque<io::Job> paper_jobs(io::Request request) {
   request["preset"] = {"paper", "table1"};
-  std::deque<Job> jobs;
+  std::deque<io::Job> jobs;
   for (const Case& example : cases) {
-    Job& job = jobs.emplace_back(make_job(example.problem, request));
+    io::Job& job = jobs.emplace_back(io::make_job(example.problem, request, console_messages()));
     job.config.settings.designs_at_once = 1;  // each is timed alone, as in the paper
     job.config.json = true;                   // which keeps standard output for the table
   }
@@ -102,41 +102,42 @@ std::deque<Job> paper_jobs(Request request) {
 }  // namespace
 
 ExitStatus table1_command(const Invocation& invocation) {
-  std::deque<Job> jobs = paper_jobs(invocation.request);
-  if (jobs[0].config.resume && jobs[0].config.out.empty() && !default_folders("table1").empty()) {
-    jobs[0].config.out = default_folders("table1").back();
+  std::deque<io::Job> jobs = paper_jobs(invocation.request);
+  if (jobs[0].config.resume && jobs[0].config.out.empty() && !io::default_folders("table1").empty()) {
+    jobs[0].config.out = io::default_folders("table1").back();
   }
-  const Path out = create_folder(jobs[0].config.out, "table1");
+  const io::Path out = io::create_folder(jobs[0].config.out, "table1");
   for (const Case& example : cases) {
-    if (!jobs[0].config.force && !jobs[0].config.resume) refuse_results(out / example.problem);
+    if (!jobs[0].config.force && !jobs[0].config.resume) io::refuse_results(out / example.problem);
   }
   catch_interrupts();
-  std::deque<RunFolder> folders;
-  for (Job& job : jobs) {
+  std::deque<io::RunFolder> folders;
+  for (io::Job& job : jobs) {
     job.config.out = out / job.name;
     folders.emplace_back(job);
   }
 
-  Json document{{"processor", processor_name()}, {"threads", jobs[0].config.settings.threads}};
+  io::Json document{{"processor", io::processor_name()}, {"threads", jobs[0].config.settings.threads}};
   std::string table =
       fmt::format("{:>46}{:>22}{:>22}", "seconds", "steps", "compliance") +
       fmt::format(columns, "", "", "dim", "undeflated", "deflated", "undeflated", "deflated", "undeflated", "median");
   for (std::size_t k = 0; k < cases.size(); ++k) {
-    if (!run_job(jobs[k], folders[k])) return ExitStatus::interrupted;
-    const std::vector<DesignRow>& designs = folders[k].summary().designs;
+    if (!run_with_progress(jobs[k], folders[k])) return ExitStatus::interrupted;
+    const std::vector<io::DesignRow>& designs = folders[k].summary().designs;
     const Row row = measure(jobs[k], designs);
     document[cases[k].key] = row_to_json(row);
     document[cases[k].key]["paper"] = row_to_json(cases[k].paper);
     table += format_row(cases[k].key, "paper", cases[k].paper) + format_row("", "here", row);
-    replace_file(out / cases[k].sheet, read_bytes(folders[k].path() / gallery_sheet, 1000));
-    replace_file(out / cases[k].plot, time_plot(designs, fmt::format("{}, {} variables", cases[k].problem, row.dim)));
+    io::replace_file(out / cases[k].sheet, io::read_bytes(folders[k].path() / io::gallery_sheet, 1000));
+    io::replace_file(out / cases[k].plot,
+                     io::time_plot(designs, fmt::format("{}, {} variables", cases[k].problem, row.dim)));
   }
   print_result(
       invocation.request.contains("json")
-          ? format_json(document)
+          ? io::format_json(document)
           : fmt::format("{}\n\nDeflated figures are means. Here: {}. The paper's times come from another machine.\n"
                         "The run folders and Figures 4 to 7 are in {}.",
-                        table, processor_name(), out.string()));
+                        table, io::processor_name(), out.string()));
   return ExitStatus::success;
 }
 

@@ -1,4 +1,4 @@
-add_executable(topopt-deflate-mpi main.cpp petsc_session.cpp ../system/preinit.cpp)
+add_executable(topopt-deflate-mpi main.cpp petsc_session.cpp ../process/preinit.cpp)
 topopt_deflate_configure(topopt-deflate-mpi)
 topopt_deflate_unite(topopt-deflate-mpi)
 target_link_libraries(topopt-deflate-mpi PRIVATE topopt_deflate_app topopt_deflate_mpi_processes)

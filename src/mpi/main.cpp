@@ -6,7 +6,7 @@
 
 #include "src/commands/command_line.hpp"
 #include "src/mpi/petsc_session.hpp"
-#include "src/report/console.hpp"
+#include "src/terminal/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -30,14 +30,14 @@ void fail_together(const Failure& failure, MPI_Comm farewell, const topopt::MpiP
     if (std::chrono::steady_clock::now() > deadline) abort_all(failure);
     std::this_thread::sleep_for(1ms);
   }
-  if (leads(world)) print_error(failure.message);
+  if (io::leads(world)) print_error(failure.message);
 }
 
 ExitStatus run_on_ranks(std::vector<std::string> arguments) {
   const topopt::MpiProcesses world(MPI_COMM_WORLD);
   MPI_Comm farewell = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &farewell);
-  if (!leads(world)) silence_console();
+  if (!io::leads(world)) silence_console();
   try {
     start_petsc(take_petsc_options(arguments), world);
     const ExitStatus status = run_command_line(arguments, world);

@@ -6,11 +6,12 @@
 
 #include <algorithm>
 #include <cctype>
+#include <span>
 
-#include "src/errors.hpp"
-#include "src/options/option.hpp"
-#include "src/report/console.hpp"
-#include "topopt/parallel/portion.hpp"
+#include "io/base/errors.hpp"
+#include "io/options/option.hpp"
+#include "io/run/solver_probe.hpp"
+#include "src/terminal/console.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -21,7 +22,7 @@ bool is_petsc_option(const std::string& word) {
 
 /// Whether the word is one of our options, and the next is its value.
 bool takes_value(const std::string& word) {
-  return std::ranges::any_of(all_options(), [&](const Option& option) {
+  return std::ranges::any_of(io::all_options(), [&](const io::Option& option) {
     return word == "--" + option.name && !option.binding.placeholder.empty();
   });
 }
@@ -36,8 +37,8 @@ std::vector<std::string> take_petsc_options(std::vector<std::string>& arguments)
       ours.push_back(*word);
       continue;
     }
-    if (std::ranges::count(all_options(), word->substr(1), &Option::name) > 0)
-      throw InputError(fmt::format("{0}: an option with one dash goes to PETSc. Ours is -{0}", *word));
+    if (std::ranges::count(io::all_options(), word->substr(1), &io::Option::name) > 0)
+      throw io::InputError(fmt::format("{0}: an option with one dash goes to PETSc. Ours is -{0}", *word));
     theirs.push_back(*word);
     if (word + 1 != arguments.end() && !is_petsc_option(word[1]) && !word[1].starts_with("--"))
       theirs.push_back(*++word);
@@ -61,7 +62,7 @@ void start_petsc(std::vector<std::string> options, const topopt::MpiProcesses& w
   if (const PetscErrorCode code = PetscInitialize(&count, &list, nullptr, nullptr); code != 0) {
     const char* cause = nullptr;
     PetscErrorMessage(code, &cause, nullptr);
-    throw InputError(
+    throw io::InputError(
         fmt::format("PETSc cannot start with these options: {}", cause != nullptr ? cause : "no cause given"));
   }
 #ifdef __GLIBC__
@@ -70,12 +71,7 @@ void start_petsc(std::vector<std::string> options, const topopt::MpiProcesses& w
   mallopt(M_MMAP_THRESHOLD, 1 << 20);
   mallopt(M_TRIM_THRESHOLD, 1 << 24);
 #endif
-  try {
-    const fem::Model probe = topopt::cantilever({32 * world.size(), 32, 0}).model;
-    const auto solver = topopt::Portion(probe.geometry, &world).make_solver(probe, {});
-  } catch (const std::invalid_argument& error) {
-    throw InputError(error.what());
-  }
+  io::probe_solver(world);
 }
 
 void finish_petsc() {

@@ -5,7 +5,7 @@
 #include <regex>
 #include <sstream>
 
-#include "src/input/stored_run.hpp"
+#include "io/run/stored_run.hpp"
 #include "tests/support/made_up_run.hpp"
 
 namespace topopt_deflate::testing {
@@ -23,9 +23,9 @@ double figure_after(const std::string& report, const std::string& label) {
 std::string expect_sound_solids(Workspace& here, const std::string& folder) {
   const Outcome outcome = here.run("export " + folder + " --format stl --json");
   EXPECT_EQ(outcome.status, 0) << outcome.err;
-  const app::StoredRun run = app::read_run(here.path(folder));
+  const io::StoredRun run = io::read_run(here.path(folder));
   std::string report;
-  for (const app::DesignRow& row : run.summary.designs) {
+  for (const io::DesignRow& row : run.summary.designs) {
     const nlohmann::json listed = outcome.json()["designs"].at(row.index);
     SCOPED_TRACE(listed.dump());
     report = here.run_program({"admesh", listed["file"]}).out;

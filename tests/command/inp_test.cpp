@@ -2,10 +2,10 @@
 
 #include <random>
 
-#include "src/errors.hpp"
-#include "src/export/formats.hpp"
-#include "src/export/part.hpp"
-#include "src/input/inp/inp_file.hpp"
+#include "io/base/errors.hpp"
+#include "io/export/formats.hpp"
+#include "io/export/part.hpp"
+#include "io/input/inp/inp_file.hpp"
 #include "tests/support/workspace.hpp"
 #include "topopt_deflate/fem/solver.hpp"
 
@@ -72,9 +72,9 @@ const std::string shell_deck =
 
 class Inp : public ::testing::Test {
  protected:
-  app::InpFile read(const std::string& deck) {
+  io::InpFile read(const std::string& deck) {
     here.write("deck.inp", deck);
-    return app::read_inp(here.path("deck.inp"));
+    return io::read_inp(here.path("deck.inp"));
   }
 
   void expect_compliances(const std::string& deck, const std::vector<double>& expected) {
@@ -85,7 +85,7 @@ class Inp : public ::testing::Test {
   }
 
   void expect_refused(const std::string& deck, const std::string& mention) {
-    EXPECT_THAT([&] { read(deck); }, ::testing::ThrowsMessage<app::InputError>(::testing::HasSubstr(mention))) << deck;
+    EXPECT_THAT([&] { read(deck); }, ::testing::ThrowsMessage<io::InputError>(::testing::HasSubstr(mention))) << deck;
   }
 
   Workspace here;
@@ -323,18 +323,18 @@ TEST_F(Inp, TellsCurvedElementsFromMisnumberedOnes) {
 TEST_F(Inp, ExportsCollapsedElementsAndThickPlatesForCalculix) {
   const auto exported = [&](const std::string& deck) {
     const fem::Model model = read(deck).model;
-    return app::select_elements(model, std::vector<double>(model.element_count(), 1.0));
+    return io::select_elements(model, std::vector<double>(model.element_count(), 1.0));
   };
   using ::testing::HasSubstr;
   const std::string triangles =
-      app::to_inp(exported(replaced(plate_deck, "1, 1, 2, 3, 4", "1, 1, 2, 3, 3\n2, 1, 3, 4, 1")));
+      io::to_inp(exported(replaced(plate_deck, "1, 1, 2, 3, 4", "1, 1, 2, 3, 3\n2, 1, 3, 4, 1")));
   EXPECT_THAT(triangles, HasSubstr("TYPE=CPS3, ELSET=SECTION1\n1, 1, 2, 3\n2, 1, 3, 4\n"));
   expect_compliances(triangles, {0.1});
 
   const std::string wedges = replaced(replaced(bar_deck, "C3D8", "C3D8I"), "1, 1, 2, 5, 4, 11, 12, 15, 14",
                                       "1, 1, 2, 5, 5, 11, 12, 15, 15\n2, 1, 5, 4, 4, 11, 15, 14, 14");
   EXPECT_THAT(read(wedges).warnings, ::testing::ElementsAre(HasSubstr("2 C3D8I or C3D8R elements are collapsed")));
-  EXPECT_THAT(app::to_inp(exported(wedges)), HasSubstr("TYPE=C3D8, ELSET=SECTION1\n1, "));
+  EXPECT_THAT(io::to_inp(exported(wedges)), HasSubstr("TYPE=C3D8, ELSET=SECTION1\n1, "));
 
   EXPECT_THAT(exported(plate_deck).warnings, ::testing::IsEmpty());
   const std::string thick = replaced(plate_deck, "0.5", "50");
@@ -383,7 +383,7 @@ TEST_F(Inp, AMutatedDeckIsRefusedOrGivesAValidModel) {
       const fem::Model model = read(deck).model;
       EXPECT_NO_THROW(model.validate()) << deck;
       ++accepted;
-    } catch (const app::InputError& error) {
+    } catch (const io::InputError& error) {
       EXPECT_THAT(error.what(), ::testing::HasSubstr("deck.inp"));
     }
   }

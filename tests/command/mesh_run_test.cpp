@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
-#include "src/export/formats.hpp"
-#include "src/export/part.hpp"
-#include "src/geometry/simplices.hpp"
-#include "src/input/inp/inp_file.hpp"
-#include "src/input/text_file.hpp"
+#include "io/base/text_file.hpp"
+#include "io/export/formats.hpp"
+#include "io/export/part.hpp"
+#include "io/input/inp/inp_file.hpp"
+#include "io/surfaces/simplices.hpp"
 #include "tests/support/block_mesh.hpp"
 #include "tests/support/workspace.hpp"
 #include "topopt_deflate/fem/solver.hpp"
@@ -33,14 +33,14 @@ TEST(MeshExport, EveryShapeGivesAClosedSurfaceOfTheDesignsVolume) {
     mesh.sections.push_back({.thickness = 3});
     mesh.elements[0].section = 1;
     const fem::Model model = clamped_block(mesh);
-    const app::Part part = app::make_part(model, with_hole(model));
+    const io::Part part = io::make_part(model, with_hole(model));
     EXPECT_THAT(edge_census(part.surface).open, ::testing::IsEmpty());
     EXPECT_TRUE(edge_census(part.surface).oriented);
     EXPECT_NEAR(part.surface.volume() / part.design_volume, 1, 0.002);
     EXPECT_EQ(part.outline.size(), mesh.dimension == 2 ? 2 : 0);
     EXPECT_THAT(part.warnings, ::testing::IsEmpty());
 
-    const std::vector<double> cells = app::Simplices(mesh).resample(with_hole(model), {8, 6, 1});
+    const std::vector<double> cells = io::Simplices(mesh).resample(with_hole(model), {8, 6, 1});
     EXPECT_NEAR(cells.front(), 1, 1e-9);
     EXPECT_LT(cells[3 * 8 + 4], 0.35);
   }
@@ -56,9 +56,9 @@ TEST(MeshExport, ADeckReadsBackAsTheSolidElements) {
     if (!in_calculix) continue;
     const fem::Model model = clamped_block(mesh);
     std::vector<double> density = with_hole(model);
-    here.write("design.inp", app::to_inp(app::select_elements(model, density)));
+    here.write("design.inp", io::to_inp(io::select_elements(model, density)));
     for (double& factor : density) factor += 1e-9;
-    EXPECT_NEAR(solid_compliance(app::read_inp(here.path("design.inp")).model) /
+    EXPECT_NEAR(solid_compliance(io::read_inp(here.path("design.inp")).model) /
                     fem::make_solver(model)->analyze(density).compliance(),
                 1, 1e-4);
   }
@@ -69,7 +69,7 @@ TEST(MeshExport, NoLoadIsDroppedAndNoCrumbKept) {
   std::vector<double> density(48);
   std::fill_n(density.begin(), 16, 1);
   density[4 * 8 + 2] = 1;
-  const app::Part part = app::select_elements(model, density);
+  const io::Part part = io::select_elements(model, density);
   EXPECT_EQ(part.elements.value().load_cases[0].forces.size(), 7);
   EXPECT_FALSE(find_loose_node(part.elements.value()));
   EXPECT_THAT(part.warnings, ::testing::ElementsAre(::testing::HasSubstr("4 elements are added"),
@@ -103,7 +103,7 @@ TEST(MeshRun, ResumesToTheSameDesignsOnOtherThreadsAndExportsThem) {
 
 TEST(MeshRun, SetsChooseWhatIsFreeAndGridOptionsAreRefused) {
   Workspace here;
-  here.write("lug.inp", app::read_bytes(shipped("lug.inp"), 1));
+  here.write("lug.inp", io::read_bytes(shipped("lug.inp"), 1));
   const auto solid = [&](const std::string& options) {
     return here.run("check lug.inp --json " + options).json()["solid_elements"].get<int>();
   };

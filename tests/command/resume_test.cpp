@@ -109,6 +109,24 @@ TEST(Resume, RefusesWhatWouldChangeTheDesigns) {
   EXPECT_EQ(here.read("run/summary.json"), summary);
 }
 
+TEST(Resume, TakesASettingThatTheFolderLacksAsNeutral) {
+  Workspace here;
+  ASSERT_EQ(here.run(beam_job + " --out unbroken").status, 0);
+  ASSERT_EQ(here.run(beam_job + " --iters 1 --out run").status, 0);
+  nlohmann::ordered_json older = nlohmann::ordered_json::parse(here.read("run/summary.json"));
+  for (const char* key : {"filter", "power", "continuation", "within", "ground"})
+    ASSERT_EQ(older["config"].erase(key), 1) << key;
+  here.write("run/summary.json", older.dump());
+
+  const std::string resume = beam_job + " --out run --resume ";
+  expect_refusal(here.run(resume + "--power 3"), {"--power is 3 now", "has 4"});
+  for (const std::string change : {"--filter nodal", "--continuation off", "--within 5"})
+    expect_refusal(here.run(resume + change), {"--resume", words(change)[0]});
+  const Outcome resumed = here.run(resume);
+  ASSERT_EQ(resumed.status, 0) << resumed.err;
+  expect_same_run(here, "run", "unbroken");
+}
+
 TEST(Resume, ForceKeepsTheUsersFilesInTheCheckpoint) {
   Workspace here;
   ASSERT_EQ(here.run(beam_job + " --out run").status, 0);

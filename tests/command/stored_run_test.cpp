@@ -1,18 +1,18 @@
-#include "src/input/stored_run.hpp"
+#include "io/run/stored_run.hpp"
 
 #include <gmock/gmock.h>
 
-#include "src/errors.hpp"
-#include "src/output/model_json.hpp"
+#include "io/base/errors.hpp"
+#include "io/run/model_json.hpp"
 #include "tests/support/workspace.hpp"
 
 namespace topopt_deflate::testing {
 namespace {
 
-void read_everything(const app::Path& folder) {
-  const app::StoredRun run = app::read_run(folder);
+void read_everything(const io::Path& folder) {
+  const io::StoredRun run = io::read_run(folder);
   EXPECT_EQ(run.read_history().size(), run.summary.designs.size());
-  for (const app::DesignRow& row : run.summary.designs) {
+  for (const io::DesignRow& row : run.summary.designs) {
     EXPECT_EQ(run.read_design(row).density.size(), run.problem.model.element_count());
   }
 }
@@ -24,16 +24,16 @@ TEST(StoredRun, IsTheProblemAndTheSummaryThatWereWritten) {
     std::filesystem::copy_file(shipped("bridge.toml"), here.path("bridge.toml"));
     const Outcome outcome = here.run(problem + " --nelx 21 --nely 20 --iters 1 --max-steps 2 --out run");
     ASSERT_EQ(outcome.status, 0) << outcome.err;
-    const app::StoredRun run = app::read_run(here.path("run"));
-    EXPECT_EQ(app::to_json(run.problem), here.read("run/model.json"));
-    EXPECT_EQ(app::to_json(run.summary) + '\n', here.read("run/summary.json"));
+    const io::StoredRun run = io::read_run(here.path("run"));
+    EXPECT_EQ(io::to_json(run.problem), here.read("run/model.json"));
+    EXPECT_EQ(io::to_json(run.summary) + '\n', here.read("run/summary.json"));
     read_everything(here.path("run"));
 
     // The same compliance from the stored files alone shows that nothing of the problem is missing.
     topopt::Settings settings = default_settings(run.problem, 0.5);
     settings.rmin = 0;
     settings.beta = 0;
-    const app::DesignRow& row = run.summary.designs.at(0);
+    const io::DesignRow& row = run.summary.designs.at(0);
     const topopt::Analysis again = evaluate_variables(run.problem, settings, run.read_design(row).density);
     EXPECT_NEAR(again.compliance / row.compliance, 1, 1e-8) << problem;
     EXPECT_EQ(run.read_history().at(0).at(1).compliance, row.compliance);
@@ -59,7 +59,7 @@ TEST(StoredRun, NamesTheFileThatIsMissingDamagedOrNewer) {
   ASSERT_EQ(here.run("mbb --nelx 12 --nely 4 --iters 0 --max-steps 3 --out run").status, 0);
   const auto expect_named = [&](const std::string& file, const std::string& cause) {
     EXPECT_THAT([&] { read_everything(here.path("run")); },
-                ::testing::ThrowsMessage<app::InputError>(
+                ::testing::ThrowsMessage<io::InputError>(
                     ::testing::AllOf(::testing::HasSubstr(file), ::testing::HasSubstr(cause))));
   };
   for (const std::string file : {"run/summary.json", "run/model.json", "run/history.csv", "run/design_00.vti"}) {

@@ -1,4 +1,4 @@
-// Each part of the chain, on the portions of a cluster, against the same part in one process.
+// Each part of the chain, on the portions of several ranks, against the same part in one process.
 
 #include <gmock/gmock.h>
 

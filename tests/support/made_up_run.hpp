@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "src/output/model_json.hpp"
-#include "src/output/summary.hpp"
-#include "src/output/vtk_files.hpp"
+#include "io/run/model_json.hpp"
+#include "io/run/summary.hpp"
+#include "io/vtk/vtk_files.hpp"
 #include "tests/support/workspace.hpp"
 
 namespace topopt_deflate::testing {
@@ -15,17 +15,17 @@ using Densities = std::vector<std::vector<double>>;
 /// Writes a run folder with designs that no search needs to find.
 inline void make_up_run(const Workspace& here, const std::string& folder, const topopt::Problem& problem,
                         const Densities& designs) {
-  app::Summary summary;
+  io::Summary summary;
   for (const std::vector<double>& density : designs) {
     const int index = summary.requested++;
-    const std::string file = app::design_stem(index) + app::vtk_extension(problem.model);
+    const std::string file = io::design_stem(index) + io::vtk_extension(problem.model);
     summary.designs.push_back({.index = index, .file = file, .compliance = 1.0 + index, .nearest_distance = {}});
-    here.write(app::Path(folder) / file,
-               app::to_vtk(problem.model, {{"density", density}, {"design_variable", density}}, {}));
+    here.write(io::Path(folder) / file,
+               io::to_vtk(problem.model, {{"density", density}, {"design_variable", density}}, {}));
   }
-  here.write(folder + "/model.json", app::to_json(problem));
-  here.write(folder + "/summary.json", app::to_json(summary));
-  here.write(folder + "/history.csv", std::string(app::history_columns));
+  here.write(folder + "/model.json", io::to_json(problem));
+  here.write(folder + "/summary.json", io::to_json(summary));
+  here.write(folder + "/history.csv", std::string(io::history_columns));
 }
 
 /// A mast of two bars in line on three legs, with a sideways load where they meet.

@@ -1,0 +1,113 @@
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+include(UseVTK)
+include(Embed)
+find_package(tomlplusplus REQUIRED)
+find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(cairo REQUIRED IMPORTED_TARGET cairo)
+pkg_check_modules(clipper REQUIRED IMPORTED_TARGET polyclipping)
+
+# The options, and the readers of problems. They need neither VTK nor Cairo.
+add_library(topopt_deflate_readers STATIC
+  base/cgroups.cpp
+  base/files.cpp
+  base/machine.cpp
+  base/ranks.cpp
+  base/text_file.cpp
+  base/words.cpp
+  geometry/grid_part.cpp
+  geometry/shapes.cpp
+  geometry/shells.cpp
+  geometry/solid.cpp
+  geometry/surface.cpp
+  geometry/welding.cpp
+  input/builtin_source.cpp
+  input/csv.cpp
+  input/design_csv.cpp
+  input/model_checks.cpp
+  input/source.cpp
+  input/stl_reader.cpp
+  input/truss_file.cpp
+  input/inp/cards.cpp
+  input/inp/deck.cpp
+  input/inp/deck_mesh.cpp
+  input/inp/element_types.cpp
+  input/inp/inp_file.cpp
+  input/inp/keywords.cpp
+  input/inp/loads.cpp
+  input/inp/names.cpp
+  input/inp/spelling.cpp
+  input/inp/steps.cpp
+  input/problem_file/build_problem.cpp
+  input/problem_file/cell_fit.cpp
+  input/problem_file/description.cpp
+  input/problem_file/toml_value.cpp
+  options/option_table.cpp)
+topopt_deflate_unite(topopt_deflate_readers TOGETHER base+options)
+target_link_libraries(topopt_deflate_readers PUBLIC topopt_deflate::topopt fmt::fmt nlohmann_json::nlohmann_json
+                                             PRIVATE tomlplusplus::tomlplusplus)
+
+# Jobs, run folders, pictures, the gallery and the exports.
+add_library(topopt_deflate_io STATIC
+  evaluate_job.cpp
+  run_job.cpp
+  export/calculix.cpp
+  export/dxf.cpp
+  export/formats.cpp
+  export/inp.cpp
+  export/load_paths.cpp
+  export/part.cpp
+  export/solid_elements.cpp
+  export/stl.cpp
+  export/svg.cpp
+  folder/checkpoint.cpp
+  folder/checkpoint_file.cpp
+  folder/design_writer.cpp
+  folder/folder_claim.cpp
+  folder/inheritance.cpp
+  folder/resume.cpp
+  folder/run_folder.cpp
+  gallery/gallery.cpp
+  gallery/page_data.cpp
+  pictures/canvas.cpp
+  pictures/contact_sheet.cpp
+  pictures/design_picture.cpp
+  pictures/problem_picture.cpp
+  pictures/time_plot.cpp
+  pictures/view.cpp
+  run/advice.cpp
+  run/facts.cpp
+  run/job.cpp
+  run/model_json.cpp
+  run/own_files.cpp
+  run/solver_probe.cpp
+  run/stored_run.cpp
+  run/summary.cpp
+  surfaces/isosurface.cpp
+  surfaces/mesh_surface.cpp
+  surfaces/simplices.cpp
+  surfaces/struts.cpp
+  vtk/design_file.cpp
+  vtk/problem_vtk.cpp
+  vtk/vtk_files.cpp
+  vtk/vtk_reader.cpp)
+topopt_deflate_unite(topopt_deflate_io TOGETHER +folder+run gallery+pictures surfaces+vtk)
+topopt_deflate_embed(topopt_deflate_io ${PROJECT_SOURCE_DIR}/data/starter.toml
+  gallery/page/figure.js
+  gallery/page/gallery.css
+  gallery/page/gallery.html
+  gallery/page/gallery.js
+  gallery/page/plots.js
+  gallery/page/scene.js
+  gallery/page/solid.js)
+target_compile_definitions(topopt_deflate_io PRIVATE TOPOPT_DEFLATE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(topopt_deflate_io PUBLIC topopt_deflate_readers PkgConfig::cairo
+                                        PRIVATE PNG::PNG ZLIB::ZLIB PkgConfig::clipper topopt_deflate_vtk)
+
+foreach(target IN ITEMS topopt_deflate_readers topopt_deflate_io)
+  topopt_deflate_configure(${target})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)  # no solver runs here, and it builds faster
+endforeach()

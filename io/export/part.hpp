@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/geometry/surface.hpp"
+
+namespace topopt_deflate::io {
+
+/// A design as something to make, in the model's units.
+struct Part {
+  Surface surface{};
+  std::vector<std::vector<Point>> outline{};  ///< In 2D: closed loops with the material on their left.
+  double thickness = 0;                       ///< In 2D: how far the outline is extruded.
+  std::optional<fem::Model> elements{};       ///< In place of a surface: a mesh to analyse.
+  double volume = 0;
+  double design_volume = 0;  ///< The sum of density times element volume.
+  std::vector<std::string> warnings{};
+};
+
+/// With a surface.
+Part make_part(const fem::Model& model, std::span<const double> density);
+
+/// With the solid elements of a grid or a mesh, their supports and all the loads.
+Part select_elements(const fem::Model& model, std::span<const double> density);
+
+}  // namespace topopt_deflate::io

@@ -1,0 +1,84 @@
+#include "io/folder/resume.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <exception>
+
+#include "io/base/errors.hpp"
+#include "io/folder/folder_claim.hpp"
+#include "io/run/model_json.hpp"
+#include "io/run/stored_run.hpp"
+
+namespace topopt_deflate::io {
+namespace {
+
+struct Describe {
+  std::string operator()(std::monostate /*none*/) const { return "off"; }
+  std::string operator()(const auto& value) const { return fmt::format("{}", value); }
+};
+
+/// A problem file may move or be renamed: the model is compared instead.
+bool may_differ(std::string_view key) {
+  return key == "iters" || key == "threads" || key == "file" || key == "problem";
+}
+
+/// An automatic radius may have shrunk. Release 1.0 did not say whether its radius was automatic.
+std::string describe_setting(const Summary& summary, const std::string& key, int searched_by) {
+  if (key == "radius" && summary.automatic_radius && searched_by > 1)
+    return fmt::format("automatic, from {}", *summary.automatic_radius);
+  return std::visit(Describe(), summary.setting(key));
+}
+
+void require_same_settings(const Summary& before, const Summary& now, const Path& folder) {
+  for (const auto& entry : now.config) {
+    const std::string& key = entry.first;
+    const std::string old = describe_setting(before, key, before.searched_by);
+    const std::string current = describe_setting(now, key, before.searched_by);
+    const bool moved = key == "solver" && (old == solver_on_ranks || current == solver_on_ranks);  // to or from ranks
+    if (may_differ(key) || moved || old == current) continue;
+    std::string option = key;
+    std::ranges::replace(option, '_', '-');
+    throw InputError(fmt::format("--resume: --{} is {} now, but the run in '{}' has {}. That would change the designs",
+                                 option, current, folder.string(), old));
+  }
+}
+
+}  // namespace
+
+std::optional<Summary> run_to_resume(const Job& job, const Path& folder) {
+  if (std::error_code ignored; !exists(folder / "summary.json", ignored)) return std::nullopt;
+  StoredRun run = read_run(folder);
+  run.summary.add_later_settings(job);
+  const Summary now(job);
+  const auto problem = [](const Summary& summary) { return std::visit(Describe(), summary.config.at(0).second); };
+  const bool same_model = to_json(run.problem) == to_json(job.problem);
+  if (same_model || problem(run.summary) == problem(now)) require_same_settings(run.summary, now, folder);
+  if (!same_model) {
+    throw InputError(
+        fmt::format("--resume: {} is not the problem of the run in '{}' ({}): its geometry, material, regions, "
+                    "supports or loads differ",
+                    job.file.empty() ? job.name : job.file.string(), folder.string(), problem(run.summary)));
+  }
+  if (std::cmp_less(now.requested, run.summary.designs.size())) {
+    throw InputError(fmt::format("--resume: --iters {} asks for fewer designs than the {} that '{}' holds",
+                                 job.config.settings.iters, run.summary.designs.size(), folder.string()));
+  }
+  return std::move(run.summary);
+}
+
+std::string folder_to_resume(const Job& job) {
+  std::exception_ptr latest_refusal;
+  const std::vector<Path> folders = default_folders(job.name);
+  for (auto folder = folders.rbegin(); folder != folders.rend(); ++folder) {
+    try {
+      if (run_to_resume(job, *folder) || folder == folders.rbegin()) return *folder;
+    } catch (const InputError&) {
+      if (!latest_refusal) latest_refusal = std::current_exception();
+    }
+  }
+  if (latest_refusal) std::rethrow_exception(latest_refusal);
+  return {};
+}
+
+}  // namespace topopt_deflate::io

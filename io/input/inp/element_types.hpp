@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "topopt_deflate/fem/model.hpp"
+
+namespace topopt_deflate::io::inp {
+
+/// Lines are known only so that those with which Gmsh marks curves can be left out.
+enum class Family { line, plane_stress, plane_strain, shell, solid };
+
+struct ElementType {
+  std::string_view name;
+  Family family;
+  fem::ElementShape shape;
+  std::size_t node_count;
+  fem::Integration integration;
+
+  [[nodiscard]] int dimension() const { return family == Family::line ? 1 : family == Family::solid ? 3 : 2; }
+};
+
+std::span<const ElementType> element_types();
+
+}  // namespace topopt_deflate::io::inp

@@ -1,0 +1,84 @@
+#include "io/input/inp/inp_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <memory>
+#include <sstream>
+
+#include "io/base/errors.hpp"
+#include "io/base/words.hpp"
+#include "io/input/inp/deck_mesh.hpp"
+#include "io/input/source.hpp"
+
+namespace topopt_deflate::io {
+namespace {
+
+using topopt::Fill;
+
+const std::vector<int>& members_of(const InpFile& file, const std::string& name, const std::string& option) {
+  const auto refuse = [&](const std::string& cause) {
+    return InputError(fmt::format("{} {}: {}", option, name, cause));
+  };
+  const auto as_quoted = [](std::string_view text) { return inp::canonical(fmt::format("\"{}\"", trim(text))); };
+  auto found = file.element_sets.find(as_quoted(name));  // a shell has taken the quotes off
+  if (found == file.element_sets.end()) found = file.element_sets.find(inp::canonical(name));
+  if (found == file.element_sets.end()) {
+    std::vector<std::string> known;
+    known.reserve(file.element_sets.size());
+    for (const auto& entry : file.element_sets) known.push_back(lowercase(entry.first));
+    throw refuse(known.empty() ? "the mesh has no element sets"
+                               : fmt::format("the mesh has no such element set. The nearest is {}",
+                                             as_quoted(nearest_word(name, known))));
+  }
+  if (!found->second.fault.empty()) throw InputError(found->second.fault);
+  if (found->second.members.empty()) throw refuse("the set holds no element of the mesh");
+  return found->second.members;
+}
+
+/// What lies outside the design sets is solid, and the solid sets win over them.
+std::vector<Fill> regions_of(const InpFile& file, const Config& config) {
+  if (config.design_sets.empty() && config.solid_sets.empty()) return {};
+  std::vector<Fill> fills(file.model.element_count(), config.design_sets.empty() ? Fill::free : Fill::solid);
+  const auto assign = [&](const std::string& list, const std::string& option, Fill fill) {
+    std::istringstream names(list);
+    for (std::string name; std::getline(names, name, ',');) {
+      for (const int element : members_of(file, name, option)) fills[element] = fill;
+    }
+  };
+  assign(config.design_sets, "design-set", Fill::free);
+  assign(config.solid_sets, "solid-set", Fill::solid);
+  if (std::ranges::count(fills, Fill::free) == 0)
+    throw InputError(fmt::format("solid-set {}: no element is left free to design", config.solid_sets));
+  return fills;
+}
+
+}  // namespace
+
+InpFile read_inp(const Path& file) {
+  InpFile result;
+  const inp::Cards cards(file, result.warnings);
+  const inp::Deck deck(cards);
+  const inp::DeckMesh placed = make_mesh(deck, result.warnings);
+  result.model = make_model(deck, placed, result.warnings);
+  result.element_sets = deck.element_names.all_sets();
+  for (auto& entry : result.element_sets) {
+    for (int& element : entry.second.members) element = placed.elements[element];
+    std::erase(entry.second.members, -1);
+  }
+  return result;
+}
+
+Source inp_source(const Path& file, const Messages& messages) {
+  const auto read = std::make_shared<const InpFile>(read_inp(file));
+  for (const std::string& warning : read->warnings) messages.warn(warning);
+  return {.name = file.stem(),
+          .file = file,
+          .settings = {{"volfrac", default_volfrac(file.string())}},
+          .model = {read, &read->model},
+          .build = [read](const Config& config) {
+            return topopt::Problem{read->model, regions_of(*read, config)};
+          }};
+}
+
+}  // namespace topopt_deflate::io

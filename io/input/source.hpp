@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "io/base/files.hpp"
+#include "io/base/messages.hpp"
+#include "io/options/option.hpp"
+#include "topopt/setup/memory.hpp"
+
+namespace topopt_deflate::io {
+
+/// A problem that has been named or read, but not yet built: options may still change it, and it may not fit.
+struct Source {
+  std::string name;
+  Path file{};         ///< Empty for a built-in problem.
+  Request settings{};  ///< Those that it brings along. The caller's override them.
+  Request paper{};     ///< What `--preset paper` stands for, if the paper has this problem.
+
+  /// A mesh or truss file brings its model. Other problems have only a `size` until they are built.
+  std::shared_ptr<const fem::Model> model{};
+  std::function<topopt::ProblemSize(const Config&)> size{};
+  std::function<topopt::Problem(const Config&)> build{};
+};
+
+/// A built-in problem by its name, or a file by its ending. `build` keeps a copy of `messages`. Throws InputError.
+Source open_source(const std::string& name_or_file, const Messages& messages);
+
+std::optional<Source> builtin_source(std::string_view name);
+Source problem_file_source(const Path& file, const Messages& messages);
+Source inp_source(const Path& file, const Messages& messages);
+Source truss_file_source(const Path& file, const Messages& messages);
+
+/// The volume fraction of a problem from a file that sets none.
+Given default_volfrac(const std::string& place);
+
+topopt::ProblemSize grid_size(const topopt::CellCounts& cells, std::size_t load_cases);
+
+}  // namespace topopt_deflate::io

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "topopt_deflate/topopt/settings.hpp"
+
+namespace topopt_deflate::io {
+
+enum class Preset { none, paper };
+
+/// Everything that options can set. A new setting's value here must be neutral: it gives the designs that the program
+/// gave without that setting. A run folder that lacks the setting is resumed as if it had this value.
+struct Config {
+  topopt::CellCounts cells{};
+  fem::Plane plane = fem::Plane::stress;
+  topopt::Ground ground = topopt::Ground::cells;
+  std::string design_sets{};  ///< Names of element sets, between commas.
+  std::string solid_sets{};
+  topopt::Settings settings{};
+  Preset preset = Preset::none;
+
+  double density = 1;
+  std::string design{};
+
+  std::string format{};
+  std::optional<int> index{};
+
+  std::string out{};
+  bool force = false;
+  bool resume = false;
+  bool json = false;
+  bool quiet = false;
+};
+
+}  // namespace topopt_deflate::io

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "io/pictures/design_picture.hpp"
+#include "io/run/summary.hpp"
+
+namespace topopt_deflate::io {
+
+/// A PNG of the designs side by side, each labelled with its compliance, and with its status unless it is an optimum.
+std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const DesignRow> rows,
+                               std::span<const Shades> designs);
+
+}  // namespace topopt_deflate::io

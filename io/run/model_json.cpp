@@ -1,0 +1,101 @@
+#include "io/run/model_json.hpp"
+
+#include <algorithm>
+
+#include "io/base/json.hpp"
+#include "io/run/summary.hpp"
+
+namespace topopt_deflate::io {
+namespace {
+
+Json geometry_json(const fem::Grid& grid) {
+  return {{"kind", "grid"},
+          {"dimension", grid.dimension},
+          {"cells", grid.cells},
+          {"spacing", grid.spacing},
+          {"origin", grid.origin},
+          {"young", grid.material.young},
+          {"poisson", grid.material.poisson},
+          {"plane", plane_name(grid.plane)}};
+}
+
+Json geometry_json(const fem::Truss& truss) {
+  Json bars = Json::array();
+  for (const fem::Bar& bar : truss.bars) bars.push_back({bar.nodes[0], bar.nodes[1], bar.young, bar.area});
+  return {{"kind", "truss"}, {"dimension", truss.dimension}, {"nodes", truss.nodes}, {"bars", std::move(bars)}};
+}
+
+Json geometry_json(const fem::Mesh& mesh) {
+  Json sections = Json::array();
+  for (const auto& [material, plane, thickness] : mesh.sections) {
+    sections.push_back({{"young", material.young},
+                        {"poisson", material.poisson},
+                        {"plane", plane_name(plane)},
+                        {"thickness", thickness}});
+  }
+  Json elements = Json::array();
+  for (const fem::Element& element : mesh.elements)
+    elements.push_back(
+        {shape_name(element.shape), integration_name(element.integration), element.section, element.nodes});
+  return {{"kind", "mesh"},
+          {"dimension", mesh.dimension},
+          {"nodes", mesh.nodes},
+          {"sections", std::move(sections)},
+          {"elements", std::move(elements)},
+          {"node_labels", mesh.node_labels},
+          {"element_labels", mesh.element_labels}};
+}
+
+Json load_case_json(const fem::LoadCase& load) {
+  Json forces = Json::array();
+  for (const auto& [node, force] : load.forces) forces.push_back({node, force[0], force[1], force[2]});
+  return {{"name", load.name}, {"forces", std::move(forces)}};
+}
+
+Json runs_of(const std::vector<topopt::Fill>& regions) {
+  Json runs = Json::array();
+  for (auto first = regions.begin(); first != regions.end();) {
+    const auto last = std::find_if(first, regions.end(), [&](topopt::Fill fill) { return fill != *first; });
+    runs.push_back(Json::array({fill_name(*first), last - first}));
+    first = last;
+  }
+  return runs;
+}
+
+}  // namespace
+
+std::string_view fill_name(topopt::Fill fill) {
+  return fill == topopt::Fill::free ? "free" : fill == topopt::Fill::solid ? "solid" : "void";
+}
+
+std::string_view plane_name(fem::Plane plane) { return plane == fem::Plane::stress ? "stress" : "strain"; }
+
+std::string_view shape_name(fem::ElementShape shape) {
+  constexpr std::array names{"line", "triangle", "quadrilateral", "tetrahedron", "wedge", "hexahedron"};
+  return names.at(static_cast<std::size_t>(shape));
+}
+
+std::string_view integration_name(fem::Integration integration) {
+  constexpr std::array names{"full", "reduced", "incompatible"};
+  return names.at(static_cast<std::size_t>(integration));
+}
+
+std::string to_json(const topopt::Problem& problem) {
+  const fem::Model& model = problem.model;
+  Json document{{"format_version", first_format_version},
+                {"geometry", std::visit([](const auto& shape) { return geometry_json(shape); }, model.geometry)},
+                {"supports", Json::array()},
+                {"load_cases", Json::array()},
+                {"regions", runs_of(problem.regions)}};
+  for (const auto& [node, axis] : model.supports) document["supports"].push_back({node, axis});
+  for (const fem::LoadCase& load : model.load_cases) document["load_cases"].push_back(load_case_json(load));
+
+  // A line for each key: a line for each number would make the file several times as large.
+  std::string text;
+  for (const auto& member : document.items()) {
+    text += (text.empty() ? "{\n \"" : ",\n \"") + member.key() + "\": " + compact_json(member.value());
+  }
+  return text + "\n}\n";
+}
+
+}  // namespace topopt_deflate::io

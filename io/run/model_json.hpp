@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "topopt_deflate/topopt/problem.hpp"
+
+namespace topopt_deflate::io {
+
+std::string_view fill_name(topopt::Fill fill);
+std::string_view plane_name(fem::Plane plane);
+std::string_view shape_name(fem::ElementShape shape);
+std::string_view integration_name(fem::Integration integration);
+
+/// The content of `model.json`. Equal problems give equal text, and every number reads back to the same bits.
+std::string to_json(const topopt::Problem& problem);
+
+}  // namespace topopt_deflate::io

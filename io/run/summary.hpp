@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "io/run/job.hpp"
+#include "topopt_deflate/topopt/search.hpp"
+
+namespace topopt_deflate::io {
+
+/// A file has the lowest version that can hold it. Version 2 has the status `unsound`.
+inline constexpr int first_format_version = 1;
+inline constexpr int latest_format_version = 2;
+
+/// Raised when the search would no longer choose the same designs from a checkpoint. Release 1.0 had 1.
+inline constexpr int search_version = 2;
+
+inline constexpr std::string_view solver_on_ranks = "petsc";  ///< What `config.solver` says of a run on several ranks.
+inline constexpr std::string_view history_columns = "design,attempt,step,stage,beta,penal,compliance,volume_fraction";
+
+/// The name of a design's files, without the ending.
+std::string design_stem(int index);
+
+struct DesignRow {
+  int index = 0;
+  std::string file;
+  double compliance = 0;
+  double volume_fraction = 0;
+  std::size_t iterations = 0;
+  double seconds = 0;
+  topopt::Status status = topopt::Status::not_converged;
+  std::optional<double> nearest_distance;
+  int attempt = 0;
+  int blemishes = 0;
+  std::optional<double> part_compliance{};
+  std::vector<std::string> warnings{};
+};
+
+/// The content of `summary.json`.
+struct Summary {
+  std::vector<std::pair<std::string, OptionValue>> config;
+  std::string command;  ///< Reproduces the run in a POSIX shell.
+  std::vector<DesignRow> designs;
+  int requested = 0;
+  std::optional<topopt::Ending> ending;    ///< Nothing while the run goes on.
+  std::optional<double> automatic_radius;  ///< Where the run began, if the user gave none. `config` has where it is.
+  int searched_by = search_version;
+  std::size_t inherited = 0;  ///< How many of the designs, from the first, another version of the search chose.
+
+  Summary() = default;
+  explicit Summary(const Job& job);
+
+  [[nodiscard]] int local_optima() const;
+
+  /// The value in `config`; nothing if the key is not there.
+  [[nodiscard]] OptionValue setting(std::string_view key) const;
+
+  /// The setting if it has this type, and otherwise 0 or empty.
+  template <class T>
+  [[nodiscard]] T setting_as(std::string_view key) const {
+    const OptionValue value = setting(key);
+    return std::holds_alternative<T>(value) ? std::get<T>(value) : T();
+  }
+
+  void lower_radius(double radius);
+
+  /// Gives each option that is newer than this summary its neutral value, which is that of a default `Config`.
+  void add_later_settings(const Job& job);
+};
+
+/// The stiffest design among those with the best status. There must be one.
+const DesignRow& best_of(std::span<const DesignRow> designs);
+
+std::string_view status_name(topopt::Status status);
+std::string_view ending_name(std::optional<topopt::Ending> ending);
+
+std::string to_json(const Summary& summary);
+
+}  // namespace topopt_deflate::io

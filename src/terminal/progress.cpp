@@ -1,0 +1,128 @@
+#include "src/terminal/progress.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "io/base/machine.hpp"
+#include "io/base/words.hpp"
+#include "io/gallery/gallery.hpp"
+#include "io/run/own_files.hpp"
+#include "src/terminal/console.hpp"
+
+namespace topopt_deflate::app {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr double usual_steps = 250;  // for a design, until the run has its own figure
+constexpr int bar_length = 16;
+
+std::string format_duration(double seconds) {
+  if (seconds < 100) return fmt::format("{:.0f} s", std::ceil(seconds));
+  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+std::string why_fewer(const io::Summary& summary, const topopt::Settings& settings) {
+  if (summary.ending != topopt::Ending::exhausted) return "; the status of each other design says why";
+  if (!settings.within) {
+    return ": no further attempt got clear of the earlier designs. A finer mesh or a smaller --radius leaves room for "
+           "more";
+  }
+  return fmt::format(": {} attempts in a row gave no new design within {:g} % of the best. Raise --within or --retries",
+                     settings.max_steps ? 1 : settings.retries + 1, *settings.within);
+}
+
+}  // namespace
+
+Progress::Progress(const io::Job& job)
+    : job_(job), stages_(stage_count(job.problem, job.config.settings)), has_bar_(terminal_columns() > 0) {
+  const topopt::Settings& settings = job.config.settings;
+  if (job.config.quiet) return;
+  print_note(fmt::format("{}: {} elements, volume fraction {:g}, deflation radius {:.4g}", job.name,
+                         job.problem.model.element_count(), settings.volfrac, settings.deflation.radius));
+}
+
+Progress::~Progress() { clear_bar(); }
+
+void Progress::step(const topopt::Step& step) {
+  if (job_.config.quiet) return;
+  const std::lock_guard lock(mutex_);
+  ++steps_since_start_;
+  ++steps_under_way_;
+  if (!front_ || step.attempt <= front_->attempt) front_ = step;
+  const bool due = has_bar_ ? !bar_visible_ || Clock::now() - shown_ > 100ms : Clock::now() - shown_ > 15s;
+  if (!due) return;
+  show(std::exchange(front_, std::nullopt).value());
+}
+
+void Progress::show(const topopt::Step& step) {
+  shown_ = Clock::now();
+  const int requested = job_.config.settings.iters + 1;
+  const double each = designs_ > 0
+                          ? steps_of_designs_ / designs_
+                          : std::min<double>(usual_steps, job_.config.settings.max_steps.value_or(usual_steps));
+  const double left = std::max((requested - designs_) * each - steps_under_way_, each / 10);
+  const double seconds = std::chrono::duration<double>(shown_ - started_).count() * left / steps_since_start_;
+  const std::string facts =
+      fmt::format("design {}/{}  stage {}/{}  compliance {:<7.5g}  {} left", std::min(designs_ + 1, requested),
+                  requested, step.stage + 1, stages_, step.compliance, format_duration(seconds));
+  if (!has_bar_) return print_note(facts);
+  const auto filled = static_cast<std::size_t>(bar_length * (1 - left / (left + steps_of_designs_ + steps_under_way_)));
+  print_status(fmt::format("[{:<{}}] {}", std::string(filled, '#'), bar_length, facts));
+  bar_visible_ = true;
+}
+
+void Progress::clear_bar() {
+  if (std::exchange(bar_visible_, false)) print_status("");
+}
+
+void Progress::finished(const io::DesignRow& row) {
+  if (job_.config.quiet) return;
+  const std::lock_guard lock(mutex_);
+  clear_bar();
+  if (row.index < designs_) {
+    say(fmt::format("A better design has pushed design {} out of --within; those after it move up.", row.index));
+    steps_of_designs_ *= static_cast<double>(row.index) / designs_;
+  }
+  designs_ = row.index + 1;
+  steps_of_designs_ += static_cast<double>(row.iterations);
+  steps_under_way_ = std::max(0.0, steps_under_way_ - static_cast<double>(row.iterations));
+  shown_ = Clock::now();
+  say(fmt::format("design {:2}  compliance {:<11.6g} volume {:.3f}  distance {:>5}  {:4} steps  {:6.2f} s  {}{}",
+                  row.index, row.compliance, row.volume_fraction,
+                  row.nearest_distance ? fmt::format("{:.1f}", *row.nearest_distance) : "-", row.iterations,
+                  row.seconds, io::status_name(row.status), row.blemishes > 0 ? ", blemished" : ""));
+}
+
+void Progress::conclude(const io::Summary& summary, std::span<const std::string> advice, const io::Path& folder,
+                        bool has_gallery) {
+  clear_bar();
+  if (summary.ending == topopt::Ending::interrupted) {
+    print_warning(fmt::format("interrupted after {} of {} designs. The same command with --resume goes on",
+                              summary.designs.size(), summary.requested));
+  } else if (summary.local_optima() < summary.requested) {
+    print_warning(fmt::format("found only {} of the {} distinct local optima asked for{}", summary.local_optima(),
+                              summary.requested, why_fewer(summary, job_.config.settings)));
+  }
+  for (const std::string& sentence : advice) print_warning(sentence);
+  if (summary.designs.empty() || (job_.config.quiet && job_.config.json)) return;
+  const std::chrono::duration<double> elapsed = Clock::now() - started_;
+  say(fmt::format("Finished {} of {} designs in {:.1f} s. The best is design {}, with compliance {:.6g}.",
+                  summary.designs.size(), summary.requested, elapsed.count(), io::best_of(summary.designs).index,
+                  io::best_of(summary.designs).compliance));
+  if (!has_gallery) {
+    return say(
+        fmt::format("Open {} in ParaView. For a gallery, run 'topopt-deflate gallery {}' where there is {} free.",
+                    (folder / "designs.pvd").string(), io::shell_quote(folder.string()),
+                    io::format_bytes(io::estimate_gallery_bytes(job_.problem.model, summary.designs.size()))));
+  }
+  say(fmt::format("Open {} in a browser, or {} in ParaView.", (folder / io::gallery_page).string(),
+                  (folder / "designs.pvd").string()));
+}
+
+void Progress::say(std::string_view line) const { (job_.config.json ? print_note : print_result)(line); }
+
+}  // namespace topopt_deflate::app
