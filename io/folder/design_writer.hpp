@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/run/job.hpp"
+#include "topopt_deflate/topopt/search.hpp"
 
 namespace topopt_deflate::io {
 
