@@ -1,4 +1,5 @@
 find_package(CHOLMOD REQUIRED)
+find_package(spectra 1.0 REQUIRED)
 
 topopt_deflate_library(fem
   elasticity.cpp
@@ -10,6 +11,11 @@ topopt_deflate_library(fem
   checks/mechanism.cpp
   checks/rigid_motion.cpp
   checks/validation.cpp
+  criteria/concentrated_nodes.cpp
+  criteria/continuum.cpp
+  criteria/eigenvalue.cpp
+  criteria/modes.cpp
+  criteria/stress.cpp
   mesh/connectivity.cpp
   mesh/elements.cpp
   mesh/reference_element.cpp
@@ -31,4 +37,4 @@ topopt_deflate_library(fem
   solvers/multigrid/stencil.cpp
   solvers/multigrid/transfer.cpp
   solvers/multigrid/vectors.cpp)
-target_link_libraries(topopt_deflate_fem PRIVATE CHOLMOD::CHOLMOD)
+target_link_libraries(topopt_deflate_fem PRIVATE CHOLMOD::CHOLMOD $<BUILD_INTERFACE:Spectra::Spectra>)

@@ -48,6 +48,11 @@ std::vector<double> Model::element_stiffness(std::size_t element) const {
   return std::visit([=](const auto& shape) { return shape.element_stiffness(element); }, geometry);
 }
 
+Substance Model::substance(std::size_t element) const {
+  if (substances.size() <= 1) return substances.empty() ? Substance() : substances[0];
+  return substances[std::get<Mesh>(geometry).elements[element].section];
+}
+
 std::vector<bool> Model::fixed_dofs() const {
   std::vector<bool> fixed(dof_count());
   for (const Support& support : supports) fixed[support.node * unknowns_per_node() + support.axis] = true;

@@ -36,6 +36,7 @@ topopt_deflate_test(deflation LIBRARIES topopt_deflate::deflation SOURCES
   deflation/search_test.cpp)
 
 topopt_deflate_test(fem LIBRARIES topopt_deflate::topopt SOURCES
+  fem/criteria_test.cpp
   fem/element_test.cpp
   fem/mesh_test.cpp
   fem/multigrid_test.cpp
@@ -45,6 +46,7 @@ topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/blemishes_test.cpp
   topopt/chain_test.cpp
   topopt/coarse_solver_test.cpp
+  topopt/figures_test.cpp
   topopt/formulation_test.cpp
   topopt/min_member_test.cpp
   topopt/mesh_chain_test.cpp

@@ -11,6 +11,8 @@ topopt_deflate_library(topopt
   chain/mesh_filter.cpp
   chain/projection.cpp
   chain/surroundings.cpp
+  figures/assessor.cpp
+  figures/part_modes.cpp
   parallel/block_transfer.cpp
   parallel/portion.cpp
   parallel/processes.cpp

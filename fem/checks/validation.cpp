@@ -83,6 +83,13 @@ void Model::validate() const {
       require(dimension() == 3 || nodal.force[2] == 0, "a force on a 2D model has a z component");
     }
   }
+  const auto* const mesh = std::get_if<Mesh>(&geometry);
+  require(substances.size() <= 1 || (mesh != nullptr && substances.size() == mesh->sections.size()),
+          "need no substance, one, or one for each section");
+  for (const auto& [density, yield] : substances) {
+    for (const double value : {density.value_or(1), yield.value_or(1)})
+      require(value > 0 && std::isfinite(value), "a mass density and a yield stress must be positive and finite");
+  }
 }
 
 }  // namespace topopt_deflate::fem

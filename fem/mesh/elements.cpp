@@ -7,6 +7,7 @@
 
 #include "fem/elasticity.hpp"
 #include "fem/mesh/reference_element.hpp"
+#include "fem/mesh/shape_functions.hpp"
 
 namespace topopt_deflate::fem {
 namespace {
@@ -61,6 +62,17 @@ class PlacedElement {
     if (element_.integration == Integration::incompatible) return with_bending_modes();
     if (reference_.is_linear_box()) return of_mean_strain();
     return (1 - share_of_full_rule) * integrate(reference_.reduced) + share_of_full_rule * integrate(reference_.full);
+  }
+
+  [[nodiscard]] const ReferenceElement& reference() const { return reference_; }
+
+  [[nodiscard]] ShapeSample shapes_at(const Sample& sample) const {
+    ShapeSample shapes{volume_at(sample), sample.values, std::vector<Point>(count_)};
+    const MatrixXd rows = gradients(sample);
+    for (Index a = 0; a < count_; ++a) {
+      for (Index axis = 0; axis < axes_; ++axis) shapes.gradients[a][axis] = rows(a, axis);
+    }
+    return shapes;
   }
 
  private:
@@ -171,6 +183,20 @@ void merge_repeated_nodes(const std::vector<int>& nodes, Index axes, MatrixXd& s
 }
 
 }  // namespace
+
+ShapeSample shapes_at_centre(const Mesh& mesh, std::size_t element) {
+  const PlacedElement placed(mesh, element);
+  return placed.shapes_at(placed.reference().centre);
+}
+
+std::vector<ShapeSample> shapes_for_integration(const Mesh& mesh, std::size_t element, Integrand integrand) {
+  const PlacedElement placed(mesh, element);
+  std::vector<ShapeSample> samples;
+  const bool reduced = integrand == Integrand::gradients && mesh.elements[element].integration == Integration::reduced;
+  for (const Sample& sample : reduced ? placed.reference().reduced : placed.reference().for_mass)
+    samples.push_back(placed.shapes_at(sample));
+  return samples;
+}
 
 double Mesh::element_volume(std::size_t element) const { return PlacedElement(*this, element).volume(); }
 

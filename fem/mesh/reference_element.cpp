@@ -153,6 +153,8 @@ ReferenceElement make_element(const Outline& outline, bool quadratic) {
   const int line_points = quadratic ? 3 : 2;
   const bool simplex = outline.simplices.size() == 1;
   element.full = sample(element.nodes, terms, product_rule(outline, line_points, simplex && !quadratic));
+  element.for_mass = sample(element.nodes, terms, product_rule(outline, line_points, false));
+  element.centre = sample(element.nodes, terms, product_rule(outline, 1, true))[0];
   if (outline.shape == ElementShape::wedge) {
     if (!quadratic) element.reduced = sample(element.nodes, terms, product_rule(outline, line_points, true));
   } else if (!simplex) {

@@ -25,7 +25,9 @@ struct ReferenceElement {
   std::vector<std::array<int, 2>> edges;  ///< In the order of their middle nodes.
   std::vector<std::vector<int>> faces;    ///< Corners, as Element::face_corners orders them.
   std::vector<Sample> full;
-  std::vector<Sample> reduced;  ///< Empty where the shape has no such rule.
+  std::vector<Sample> reduced;     ///< Empty where the shape has no such rule.
+  std::vector<Sample> for_mass{};  ///< Exact for the mass of a linear element.
+  Sample centre{};
 
   /// Whether this is a linear quadrilateral or hexahedron.
   [[nodiscard]] bool is_linear_box() const { return corners == nodes.size() && corners == 1U << dimension; }

@@ -149,8 +149,8 @@ fem::Model moved_to(const fem::Model& model, const fem::Grid& coarse) {
     return at;
   };
   // A member that is added to these structs stops this from compiling, until it is moved here too.
-  const auto& [geometry, supports, load_cases] = model;
-  fem::Model result{.geometry = coarse};
+  const auto& [geometry, supports, load_cases, substances] = model;
+  fem::Model result{.geometry = coarse, .substances = substances};
   for (const fem::Support& support : supports) {
     const fem::Point at = place(support.node);
     const auto nearest = [&](int axis) { return static_cast<int>(std::lround(at[axis])); };

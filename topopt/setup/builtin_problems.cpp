@@ -31,7 +31,7 @@ void add_line_load(const fem::Grid& grid, int i, int j, double force, fem::LoadC
 }
 
 fem::Model clamped_with_tip_load(const fem::Grid& grid, double force) {
-  fem::Model model{.geometry = grid, .load_cases = {{.name = "load"}}};
+  fem::Model model{.geometry = grid, .load_cases = {{.name = "load"}}, .substances = {{.density = 1}}};
   hold_left_face(grid, grid.dimension, model);
   for (const int j : {grid.cells[1] / 2, (grid.cells[1] + 1) / 2}) {  // the same node where the count is even
     add_line_load(grid, grid.cells[0], j, force / 2, model.load_cases[0]);
@@ -76,7 +76,7 @@ std::vector<fem::Bar> eight_nearest(const fem::Grid& grid) {
 
 Problem mbb(const CellCounts& cells, fem::Plane plane) {
   const fem::Grid grid = unit_grid(cells, plane);
-  fem::Model model{.geometry = grid, .load_cases = {{.name = "load"}}};
+  fem::Model model{.geometry = grid, .load_cases = {{.name = "load"}}, .substances = {{.density = 1}}};
   hold_left_face(grid, 1, model);
   for (int k = 0; k < grid.node_counts()[2]; ++k) model.supports.push_back({grid.node_at(cells[0], 0, k), 1});
   if (grid.dimension == 3) {

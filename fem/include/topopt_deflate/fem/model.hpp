@@ -143,12 +143,19 @@ struct LoadCase {
   std::vector<NodalForce> forces{};
 };
 
+/// What is known of a material beyond its elasticity.
+struct Substance {
+  std::optional<double> density{};  ///< Mass for each unit of volume.
+  std::optional<double> yield{};    ///< The stress that it can bear.
+};
+
 /// A linear elastic structure. Degree of freedom `unknowns_per_node() * node + axis` is that node's displacement on
 /// that axis.
 struct Model {
   Geometry geometry{};
   std::vector<Support> supports{};
   std::vector<LoadCase> load_cases{};
+  std::vector<Substance> substances{};  ///< None, one for all elements, or one for each section of a mesh.
 
   [[nodiscard]] int dimension() const;
   [[nodiscard]] int unknowns_per_node() const;
@@ -159,6 +166,7 @@ struct Model {
   [[nodiscard]] std::vector<int> element_nodes(std::size_t element) const;
   [[nodiscard]] Point element_centre(std::size_t element) const;
   [[nodiscard]] double element_volume(std::size_t element) const;
+  [[nodiscard]] Substance substance(std::size_t element) const;
 
   /// The symmetric stiffness matrix of the solid element, node by node and axis by axis.
   [[nodiscard]] std::vector<double> element_stiffness(std::size_t element) const;

@@ -1,0 +1,107 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "fem/criteria/continuum.hpp"
+#include "fem/criteria/eigenvalue.hpp"
+
+namespace topopt_deflate::fem {
+namespace {
+
+/// A sum of element matrices that couple nodes, and act alike along every axis. Mass and stress stiffness are such.
+class NodalMatrix {
+ public:
+  explicit NodalMatrix(int dimension) : dimension_(dimension) {}
+
+  /// Returns the element's matrix, full of zeros.
+  std::span<double> add(const std::vector<int>& nodes) {
+    counts_.push_back(static_cast<int>(nodes.size()));
+    nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
+    entries_.resize(entries_.size() + nodes.size() * nodes.size());
+    return std::span(entries_).last(nodes.size() * nodes.size());
+  }
+
+  void operator()(std::span<const double> u, std::span<double> product) const {
+    std::ranges::fill(product, 0.0);
+    dimension_ == 2 ? multiply<2>(u, product) : multiply<3>(u, product);
+  }
+
+ private:
+  template <int Dimension>
+  void multiply(std::span<const double> u, std::span<double> product) const {
+    const int* nodes = nodes_.data();
+    const double* entry = entries_.data();
+    for (const int count : counts_) {
+      for (int a = 0; a < count; ++a) {
+        Point sum{};
+        for (int b = 0; b < count; ++b, ++entry) {
+          for (int axis = 0; axis < Dimension; ++axis) sum[axis] += *entry * u[nodes[b] * Dimension + axis];
+        }
+        for (int axis = 0; axis < Dimension; ++axis) product[nodes[a] * Dimension + axis] += sum[axis];
+      }
+      nodes += count;
+    }
+  }
+
+  int dimension_;
+  std::vector<int> counts_;  // of each element's nodes
+  std::vector<int> nodes_;
+  std::vector<double> entries_;
+};
+
+/// M_ab = integral of rho N_a N_b.
+void add_mass(const ShapeSample& at, double mass_density, std::span<double> matrix) {
+  auto entry = matrix.begin();
+  for (const double a : at.values) {
+    for (const double b : at.values) *entry++ += mass_density * at.volume * a * b;
+  }
+}
+
+/// G_ab = -integral of grad N_a . sigma grad N_b, so that the model buckles where K - lambda G is singular.
+void add_compression(const ShapeSample& at, const Stress& stress, std::span<double> matrix) {
+  const auto [xx, yy, zz, xy, xz, yz] = stress;
+  auto entry = matrix.begin();
+  for (const auto& [x, y, z] : at.gradients) {
+    const Point traction{xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z};
+    for (const Point& b : at.gradients)
+      *entry++ -= at.volume * (traction[0] * b[0] + traction[1] * b[1] + traction[2] * b[2]);
+  }
+}
+
+/// Elements whose value is zero are left out.
+template <class Value, class AddPoint>
+NodalMatrix integrate_over(const Model& model, std::span<const Value> values, Integrand integrand,
+                           const AddPoint& add_point) {
+  if (values.size() != model.element_count()) throw std::invalid_argument("need one value for each element");
+  Continuum continuum(model);
+  NodalMatrix sum(model.dimension());
+  for (std::size_t element = 0; element < values.size(); ++element) {
+    if (values[element] == Value()) continue;
+    const std::span<double> matrix = sum.add(continuum.nodes(element));
+    for (const ShapeSample& at : continuum.integration_points(element, integrand))
+      add_point(at, values[element], matrix);
+  }
+  return sum;
+}
+
+}  // namespace
+
+std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::span<const double> mass_densities,
+                                     double tolerance) {
+  const NodalMatrix mass = integrate_over(model, mass_densities, Integrand::values, add_mass);
+  std::optional<Mode> mode =
+      greatest_eigenvalue(std::cref(mass), Spectrum::positive, solver, model.dof_count(), tolerance);
+  if (mode) mode->value = 1 / (2 * std::numbers::pi * std::sqrt(mode->value));
+  return mode;
+}
+
+std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const Stress> stresses,
+                                    double tolerance) {
+  const NodalMatrix compression = integrate_over(model, stresses, Integrand::gradients, add_compression);
+  std::optional<Mode> mode =
+      greatest_eigenvalue(std::cref(compression), Spectrum::of_both_signs, solver, model.dof_count(), tolerance);
+  if (mode) mode->value = 1 / mode->value;
+  return mode;
+}
+
+}  // namespace topopt_deflate::fem
