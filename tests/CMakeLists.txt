@@ -63,6 +63,7 @@ topopt_deflate_test(command LIBRARIES topopt_deflate_io PNG::PNG SOURCES
   command/advice_test.cpp
   command/evaluate_test.cpp
   command/export_test.cpp
+  command/figures_test.cpp
   command/fixtures_test.cpp
   command/gallery_test.cpp
   command/inp_test.cpp

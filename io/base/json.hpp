@@ -8,7 +8,10 @@ namespace topopt_deflate::io {
 
 using Json = nlohmann::ordered_json;
 
-inline Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
 
 /// A file name need not be UTF-8; such bytes become U+FFFD.
 inline std::string format_json(const Json& document) {

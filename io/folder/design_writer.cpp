@@ -8,18 +8,22 @@
 
 namespace topopt_deflate::io {
 
-std::string write_design(const Job& job, const topopt::Design& design, const Path& folder) {
+std::string write_design(const Job& job, const topopt::Design& design, const topopt::FigureFields& fields,
+                         const Path& folder) {
   const fem::Model& model = job.problem.model;
   const topopt::Analysis& analysis = design.analysis;
   const std::string stem = design_stem(design.index);
   std::string name = stem + (job.processes.is_distributed() ? ".pvti" : vtk_extension(model));
   if (analysis.density.empty())
     throw std::runtime_error(fmt::format("the checkpoint no longer holds '{}'", (folder / name).string()));
-  const std::vector<NamedField> on_cells{{"density", analysis.density}, {"design_variable", analysis.variables}};
+  std::vector<NamedField> on_cells{{"density", analysis.density}, {"design_variable", analysis.variables}};
   std::vector<NamedField> on_nodes{{"displacement", analysis.displacements[0]}};
   for (std::size_t c = 0; c < model.load_cases.size() && model.load_cases.size() > 1; ++c) {
     on_nodes.push_back({"displacement " + model.load_cases[c].name, analysis.displacements[c]});
   }
+  if (!fields.von_mises.empty()) on_cells.push_back({"von_mises", fields.von_mises});
+  if (!fields.buckling_mode.empty()) on_nodes.push_back({"buckling_mode", fields.buckling_mode});
+  if (!fields.vibration_mode.empty()) on_nodes.push_back({"vibration_mode", fields.vibration_mode});
   if (!job.processes.is_distributed()) {
     replace_file(folder / name, to_vtk(model, on_cells, on_nodes));
     return name;

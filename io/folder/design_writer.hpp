@@ -9,6 +9,7 @@ namespace topopt_deflate::io {
 inline constexpr std::string_view pieces_folder = "pieces";
 
 /// Writes the design's VTK file, and returns its name. On several ranks that is a .pvti file, which lists the pieces.
-std::string write_design(const Job& job, const topopt::Design& design, const Path& folder);
+std::string write_design(const Job& job, const topopt::Design& design, const topopt::FigureFields& fields,
+                         const Path& folder);
 
 }  // namespace topopt_deflate::io

@@ -18,9 +18,10 @@ struct Describe {
   std::string operator()(const auto& value) const { return fmt::format("{}", value); }
 };
 
-/// A problem file may move or be renamed: the model is compared instead.
+/// A problem file may move or be renamed: the model is compared instead. The figures can be worked out again.
 bool may_differ(std::string_view key) {
-  return key == "iters" || key == "threads" || key == "file" || key == "problem";
+  return key == "iters" || key == "threads" || key == "file" || key == "problem" || key == "criteria" ||
+         key == "mass_density" || key == "yield";
 }
 
 /// An automatic radius may have shrunk. Release 1.0 did not say whether its radius was automatic.
@@ -44,15 +45,23 @@ void require_same_settings(const Summary& before, const Summary& now, const Path
   }
 }
 
+/// How much a run works out, from 0 for nothing. Release 1.0 had no such setting.
+int extent_of_figures(const Summary& summary) {
+  const auto criteria = summary.setting_as<std::string>("criteria");
+  if (criteria == "all" && summary.setting_as<std::string>("solver") != solver_on_ranks) return 2;
+  return criteria == "all" || criteria == "static" ? 1 : 0;
+}
+
 }  // namespace
 
-std::optional<Summary> run_to_resume(const Job& job, const Path& folder) {
+std::optional<EarlierRun> run_to_resume(const Job& job, const Path& folder) {
   if (std::error_code ignored; !exists(folder / "summary.json", ignored)) return std::nullopt;
   StoredRun run = read_run(folder);
+  const int figures_before = extent_of_figures(run.summary);
   run.summary.add_later_settings(job);
   const Summary now(job);
   const auto problem = [](const Summary& summary) { return std::visit(Describe(), summary.config.at(0).second); };
-  const bool same_model = to_json(run.problem) == to_json(job.problem);
+  const bool same_model = to_json(run.problem, Substances::left_out) == to_json(job.problem, Substances::left_out);
   if (same_model || problem(run.summary) == problem(now)) require_same_settings(run.summary, now, folder);
   if (!same_model) {
     throw InputError(
@@ -64,7 +73,9 @@ std::optional<Summary> run_to_resume(const Job& job, const Path& folder) {
     throw InputError(fmt::format("--resume: --iters {} asks for fewer designs than the {} that '{}' holds",
                                  job.config.settings.iters, run.summary.designs.size(), folder.string()));
   }
-  return std::move(run.summary);
+  const bool same_substances = run.problem.model.substances == job.problem.model.substances;
+  return EarlierRun{std::move(run.summary), same_substances,
+                    same_substances && figures_before >= extent_of_figures(now)};
 }
 
 std::string folder_to_resume(const Job& job) {

@@ -2,13 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iterator>
 #include <system_error>
+#include <utility>
 
 #include "io/base/errors.hpp"
 #include "io/folder/design_writer.hpp"
 #include "io/folder/folder_claim.hpp"
-#include "io/folder/resume.hpp"
 #include "io/run/model_json.hpp"
 #include "io/run/own_files.hpp"
 #include "io/vtk/vtk_files.hpp"
@@ -25,13 +26,26 @@ bool out_of_room(const std::error_code& error) {
   return error == std::errc::no_space_on_device || error == std::errc::file_too_large || error.value() == EDQUOT;
 }
 
+/// The figures of one design are worked out while the other threads go on with the next.
+topopt::Settings with_a_share_of_the_threads(topopt::Settings settings) {
+  constexpr int most_side_by_side = 6;
+  settings.threads /= std::min({settings.threads, settings.designs_at_once, settings.iters + 1, most_side_by_side});
+  return settings;
+}
+
+void append_those_about_figures(const std::vector<std::string>& warnings, std::vector<std::string>& to) {
+  std::ranges::copy_if(warnings, std::back_inserter(to), topopt::is_about_a_figure);
+}
+
 }  // namespace
 
 RunFolder::RunFolder(const Job& job)
     : job_(job),
       path_(lead_tells(job.processes, [&] { return folder_for(job); })),
       checkpoint_(path_, job.problem.model, job.processes),
-      summary_(job) {
+      summary_(job),
+      assessor_(job.problem, with_a_share_of_the_threads(job.config.settings), job.config.criteria,
+                topopt::Precision::to_compare, job.processes) {
   on_lead(job.processes, [&] { claim(); });
   summary_.inherited = std::stoul(lead_tells(job.processes, [&] { return std::to_string(summary_.inherited); }));
   on_each(job.processes, [&] {
@@ -43,7 +57,7 @@ RunFolder::RunFolder(const Job& job)
 void RunFolder::claim() {
   lock_.emplace(path_);
   try {
-    const std::optional<Summary> earlier = job_.config.resume ? run_to_resume(job_, path_) : std::nullopt;
+    const std::optional<EarlierRun> earlier = job_.config.resume ? run_to_resume(job_, path_) : std::nullopt;
     earlier ? continue_from(*earlier) : start_afresh();
   } catch (const std::system_error& error) {
     if (out_of_room(error.code())) throw;
@@ -60,7 +74,9 @@ void RunFolder::start_afresh() {
   write_index();
 }
 
-void RunFolder::continue_from(const Summary& earlier) {
+void RunFolder::continue_from(const EarlierRun& run) {
+  const Summary& earlier = run.summary;
+  keeps_figures_ = run.has_the_figures;
   refuse_foreign_gallery(path_);
   std::set<int> settled;
   on_disk_ = earlier.designs;
@@ -69,7 +85,9 @@ void RunFolder::continue_from(const Summary& earlier) {
     if (!is_complete(path_ / row.file)) settled.erase(row.attempt);
   }
   checkpoint_.open(job_.config.settings.within ? std::set<int>() : settled, prepare_inheritance(earlier));
-  replace_file(path_ / "model.json", to_json(job_.problem));  // finds a folder that cannot be written
+  // This finds a folder that cannot be written. New substances wait until the figures are theirs.
+  replace_file(path_ / "model.json",
+               to_json(job_.problem, run.has_same_substances ? Substances::included : Substances::left_out));
 }
 
 /// Returns the number of attempts that are inherited.
@@ -98,16 +116,38 @@ std::optional<topopt::Design> RunFolder::inherited(int index) {
 
 void RunFolder::revise(const topopt::Design& design) {
   on_lead(job_.processes, [&] {
-    summary_.designs.at(design.index).status = design.status;
-    summary_.designs.at(design.index).warnings = design.warnings;
+    DesignRow& row = summary_.designs.at(design.index);
+    row.status = design.status;
+    append_those_about_figures(std::exchange(row.warnings, design.warnings), row.warnings);
     if (summary_.designs.size() == on_disk_.size()) write_index();
   });
 }
 
 void RunFolder::add(const topopt::Design& design) {
   const bool needs_file = lead_finds(job_.processes, [&] { return make_way_for(design); });
-  const std::string file = needs_file ? write_design(job_, design, path_) : "";
-  on_lead(job_.processes, [&] { enter(design, needs_file ? file : on_disk_[design.index].file); });
+  const topopt::Assessment assessment = assess(design, !needs_file);
+  const std::string file = needs_file ? write_design(job_, design, assessment.fields, path_) : "";
+  on_lead(job_.processes, [&] { enter(design, needs_file ? file : on_disk_[design.index].file, assessment); });
+}
+
+/// A design on disk keeps its file as it is, and its figures unless the job asks for others.
+topopt::Assessment RunFolder::assess(const topopt::Design& design, bool is_on_disk) {
+  topopt::Assessment assessment;
+  if (is_on_disk && lead_finds(job_.processes, [&] { return keeps_figures_; })) {
+    if (!leads(job_.processes)) return assessment;
+    assessment.figures = on_disk_[design.index].figures;
+    append_those_about_figures(on_disk_[design.index].warnings, assessment.warnings);
+    return assessment;
+  }
+  std::vector<double> stored;
+  if (is_on_disk && job_.config.criteria != topopt::Criteria::none) {
+    on_lead(job_.processes, [&] {
+      stored = StoredRun{path_, job_.problem, {}}.read_design(on_disk_[design.index]).density;
+    });
+    stored = topopt::Portion(job_.problem.model.geometry, job_.processes).scatter(stored);
+  }
+  const std::vector<double>& density = is_on_disk ? stored : design.analysis.density;
+  return density.empty() ? assessment : assessor_.assess(density);
 }
 
 /// Returns false if the design is on disk already.
@@ -122,7 +162,7 @@ bool RunFolder::make_way_for(const topopt::Design& design) {
   return true;
 }
 
-void RunFolder::enter(const topopt::Design& design, std::string file) {
+void RunFolder::enter(const topopt::Design& design, std::string file, const topopt::Assessment& assessment) {
   DesignRow row{.index = design.index,
                 .file = std::move(file),
                 .compliance = design.analysis.compliance,
@@ -132,7 +172,9 @@ void RunFolder::enter(const topopt::Design& design, std::string file) {
                 .attempt = design.attempt,
                 .blemishes = design.blemishes,
                 .part_compliance = design.part ? design.part->compliance : std::nullopt,
-                .warnings = design.warnings};
+                .warnings = design.warnings,
+                .figures = assessment.figures};
+  append_those_about_figures(assessment.warnings, row.warnings);
   if (std::cmp_greater_equal(design.index, on_disk_.size())) on_disk_.push_back(row);
   summary_.lower_radius(design.radius);
   histories_.emplace_back();
@@ -165,7 +207,9 @@ void RunFolder::withdraw_from(std::size_t index) {
 void RunFolder::finish(const topopt::SearchSummary& outcome) {
   if (!summary_.designs.empty()) add_effort(outcome.unused, summary_.designs.back());
   summary_.ending = outcome.ending;
-  if (summary_.designs.size() == on_disk_.size()) write_index();
+  if (summary_.designs.size() != on_disk_.size()) return;
+  write_index();
+  if (job_.config.resume) replace_file(path_ / "model.json", to_json(job_.problem));
 }
 
 void RunFolder::add_effort(const topopt::Effort& effort, DesignRow& row) {
@@ -182,6 +226,7 @@ void RunFolder::write_index() const {
   for (const DesignRow& row : summary_.designs) files.push_back(row.file);
   replace_file(path_ / "history.csv", fmt::format("{}\n{}", history_columns, fmt::join(histories_, "")));
   replace_file(path_ / "designs.pvd", to_pvd(files));
+  replace_file(path_ / design_table, to_csv(summary_));
   replace_file(path_ / "summary.json", to_json(summary_) + '\n');
 }
 

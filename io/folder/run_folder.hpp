@@ -5,7 +5,9 @@
 #include "io/base/files.hpp"
 #include "io/folder/checkpoint.hpp"
 #include "io/folder/inheritance.hpp"
+#include "io/folder/resume.hpp"
 #include "io/run/summary.hpp"
+#include "topopt/figures/assessor.hpp"
 
 namespace topopt_deflate::io {
 
@@ -34,10 +36,11 @@ class RunFolder {
  private:
   void claim();
   void start_afresh();
-  void continue_from(const Summary& earlier);
+  void continue_from(const EarlierRun& run);
   int prepare_inheritance(const Summary& earlier);
   bool make_way_for(const topopt::Design& design);
-  void enter(const topopt::Design& design, std::string file);
+  topopt::Assessment assess(const topopt::Design& design, bool is_on_disk);
+  void enter(const topopt::Design& design, std::string file, const topopt::Assessment& assessment);
   void withdraw_from(std::size_t index);
   void add_effort(const topopt::Effort& effort, DesignRow& row);
   void write_index() const;
@@ -50,6 +53,8 @@ class RunFolder {
   std::vector<std::string> histories_;  // each design's lines of history.csv
   std::vector<DesignRow> on_disk_;      // the designs that summary.json names
   std::optional<Inheritance> inheritance_;
+  bool keeps_figures_ = false;  // of the designs on disk
+  topopt::Assessor assessor_;
 };
 
 }  // namespace topopt_deflate::io

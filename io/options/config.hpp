@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "topopt_deflate/topopt/settings.hpp"
+#include "topopt_deflate/topopt/figures.hpp"
 
 namespace topopt_deflate::io {
 
@@ -19,6 +19,9 @@ struct Config {
   std::string solid_sets{};
   topopt::Settings settings{};
   Preset preset = Preset::none;
+
+  topopt::Criteria criteria = topopt::Criteria::all;
+  fem::Substance substance{};  ///< What it has overrides the model's.
 
   double density = 1;
   std::string design{};

@@ -18,6 +18,7 @@ enum class Group {
   model,
   search,
   budget,
+  figures,
   evaluation,
   exporting,
   machine,

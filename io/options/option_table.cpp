@@ -25,6 +25,7 @@ std::vector<Option> make_options() {
   using enum Scope;
   using deflation::Form;
   using fem::SolverKind;
+  using topopt::Criteria;
   using topopt::Deflated;
   using topopt::FilterKind;
   using topopt::Space;
@@ -86,6 +87,14 @@ std::vector<Option> make_options() {
       {"max-steps", budget, any, whole_number(FIELD(settings.max_steps), 1, std::numeric_limits<int>::max()),
        "Stop each design after N analyses, and do not try it again"},
 
+      {"criteria", figures, any,
+       choice(FIELD(criteria), {{"all", Criteria::all}, {"static", Criteria::statics}, {"none", Criteria::none}}),
+       "Figures for each design; static leaves out buckling and frequency (all)"},
+      {"mass-density", figures, any, number(FIELD(substance.density), positive),
+       "Mass for each unit of volume, for mass and frequency (the file's; built-in problems 1)"},
+      {"yield", figures, any, number(FIELD(substance.yield), positive),
+       "Stress that the material can bear, for the safety factor (the file's)"},
+
       {"density", evaluation, any, number(FIELD(density), {0, 1}), "Give every free element this physical density (1)"},
       {"design", evaluation, any, path(FIELD(design), "FILE"),
        "Design variables: a run's design file, or a CSV laid out like the picture"},
@@ -125,6 +134,8 @@ std::string_view group_title(Group group) {
     case Group::search:
     case Group::budget:
       return "Search";
+    case Group::figures:
+      return "Figures";
     case Group::evaluation:
       return "Design";
     case Group::exporting:
@@ -142,7 +153,8 @@ std::string_view group_title(Group group) {
 
 bool describes_run(Group group) {
   using enum Group;
-  return group == size || group == preset || group == model || group == search || group == budget || group == machine;
+  return group == size || group == preset || group == model || group == search || group == budget || group == figures ||
+         group == machine;
 }
 
 const std::vector<Option>& all_options() {

@@ -107,6 +107,31 @@ void fit_address_space(Job& job, double bytes) {
       static_cast<int>(std::min<double>(settings.threads, 1 + (spare - needed) / (bytes + 2 * stack_bytes())));
 }
 
+void apply_substance(const fem::Substance& given, fem::Model& model) {
+  if (model.substances.empty()) model.substances.emplace_back();
+  for (fem::Substance& substance : model.substances) {
+    if (given.density) substance.density = given.density;
+    if (given.yield) substance.yield = given.yield;
+  }
+  const auto is_unknown = [](const fem::Substance& substance) { return !substance.density && !substance.yield; };
+  if (std::ranges::all_of(model.substances, is_unknown)) model.substances.clear();
+}
+
+/// The figures take a solver of their own and the eigensolver's vectors, about as much as a design under way. Returns
+/// those bytes, or leaves the figures out if they do not fit beside the search.
+double make_room_for_figures(Job& job, const Request& request, const topopt::MemoryEstimate& memory,
+                             const Messages& messages) {
+  if (job.config.criteria == topopt::Criteria::none) return 0;
+  const double needed = (job.memory + memory.per_design) * job.processes.size_here();
+  if (!anywhere(job.processes, needed > usable_memory())) return memory.per_design;
+  const std::string reason =
+      fmt::format("with the figures of its designs, {} would need about {} of memory", job.name, format_bytes(needed));
+  if (request.contains("criteria")) refuse(request.at("criteria"), reason);
+  messages.warn(reason + ", so they are left out");
+  job.config.criteria = topopt::Criteria::none;
+  return 0;
+}
+
 /// The two options exclude each other, but one that the caller gives overrides the other in a file.
 void resolve_min_member(Job& job, const Request& request) {
   topopt::Settings& settings = job.config.settings;
@@ -200,16 +225,18 @@ Job make_job(const std::string& name_or_file, const Request& given, const Messag
     topopt::Settings& settings = job.config.settings;
     settings = default_settings(job.problem, config.settings.volfrac);
     settings.threads = processes.is_distributed() ? 1 : usable_cores();
-    settings.designs_at_once =
-        static_cast<int>(std::clamp((0.8 * usable_memory() - memory.shared) / memory.per_design, 1.0, 1024.0));
+    const double for_figures = purpose == Purpose::search ? make_room_for_figures(job, request, memory, messages) : 0;
+    settings.designs_at_once = static_cast<int>(
+        std::clamp((0.8 * usable_memory() - memory.shared - for_figures) / memory.per_design, 1.0, 1024.0));
     apply_options(request, job.config);
+    apply_substance(config.substance, job.problem.model);
     if (request.contains("radius")) settings.automatic_radius.reset();
     resolve_solver(job, request);
     resolve_min_member(job, request);
     validate(job.problem, settings);
     if (purpose == Purpose::search) check_filter_radius(job, request, messages);
     warn_of_idle_retries(job, request, messages);
-    on_each(processes, [&] { fit_address_space(job, bytes); });
+    on_each(processes, [&] { fit_address_space(job, bytes + for_figures); });
     return job;
   } catch (const std::invalid_argument& error) {
     throw InputError(fmt::format("{}: {}", name_or_file, error.what()));

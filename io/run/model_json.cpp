@@ -80,7 +80,7 @@ std::string_view integration_name(fem::Integration integration) {
   return names.at(static_cast<std::size_t>(integration));
 }
 
-std::string to_json(const topopt::Problem& problem) {
+std::string to_json(const topopt::Problem& problem, Substances substances) {
   const fem::Model& model = problem.model;
   Json document{{"format_version", first_format_version},
                 {"geometry", std::visit([](const auto& shape) { return geometry_json(shape); }, model.geometry)},
@@ -89,6 +89,10 @@ std::string to_json(const topopt::Problem& problem) {
                 {"regions", runs_of(problem.regions)}};
   for (const auto& [node, axis] : model.supports) document["supports"].push_back({node, axis});
   for (const fem::LoadCase& load : model.load_cases) document["load_cases"].push_back(load_case_json(load));
+  for (const auto& [density, yield] : model.substances) {
+    if (substances == Substances::included)
+      document["substances"].push_back({{"density", or_null(density)}, {"yield", or_null(yield)}});
+  }
 
   // A line for each key: a line for each number would make the file several times as large.
   std::string text;

@@ -7,12 +7,15 @@
 
 namespace topopt_deflate::io {
 
+/// They bear on the figures of the designs, but not on the search.
+enum class Substances { included, left_out };
+
 std::string_view fill_name(topopt::Fill fill);
 std::string_view plane_name(fem::Plane plane);
 std::string_view shape_name(fem::ElementShape shape);
 std::string_view integration_name(fem::Integration integration);
 
 /// The content of `model.json`. Equal problems give equal text, and every number reads back to the same bits.
-std::string to_json(const topopt::Problem& problem);
+std::string to_json(const topopt::Problem& problem, Substances substances = Substances::included);
 
 }  // namespace topopt_deflate::io

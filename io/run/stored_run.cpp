@@ -11,6 +11,7 @@
 #include "io/base/json.hpp"
 #include "io/base/text_file.hpp"
 #include "io/base/words.hpp"
+#include "io/run/figure_table.hpp"
 #include "io/run/model_json.hpp"
 
 namespace topopt_deflate::io {
@@ -123,6 +124,12 @@ topopt::Problem problem_from(const Json& json) {
       load.forces.push_back({whole(nodal.at(0)), {nodal.at(1), nodal.at(2), nodal.at(3)}});
     }
   }
+  const Json substances = json.value("substances", Json::array());
+  for (const Json& entry : list(substances)) {
+    fem::Substance& substance = model.substances.emplace_back();
+    if (!entry.at("density").is_null()) substance.density = entry.at("density").get<double>();
+    if (!entry.at("yield").is_null()) substance.yield = entry.at("yield").get<double>();
+  }
   model.validate();
   std::vector<topopt::Fill> regions = regions_from(json.at("regions"), model.element_count());
   return {std::move(model), std::move(regions)};
@@ -153,6 +160,7 @@ DesignRow row_from(const Json& json, std::size_t place) {
   if (const Json part = json.value("part_compliance", Json()); !part.is_null())
     row.part_compliance = part.get<double>();
   row.warnings = json.value("warnings", std::vector<std::string>());
+  row.figures = figures_from(json);
   if (std::cmp_not_equal(row.index, place)) {
     throw std::invalid_argument(fmt::format("design {} stands where design {} belongs", row.index, place));
   }

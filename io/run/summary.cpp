@@ -1,11 +1,13 @@
 #include "io/run/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "io/base/json.hpp"
 #include "io/base/words.hpp"
+#include "io/run/figure_table.hpp"
+#include "io/run/own_files.hpp"
 #include "topopt/search/verdict.hpp"
 
 namespace topopt_deflate::io {
@@ -141,8 +143,24 @@ std::string to_json(const Summary& summary) {
                                    {"blemishes", row.blemishes},
                                    {"part_compliance", or_null(row.part_compliance)},
                                    {"warnings", row.warnings}});
+    add_figures(row.figures, document["designs"].back());
   }
   return format_json(document);
+}
+
+std::string to_csv(const Summary& summary) {
+  const auto cell = [](std::optional<double> value) { return value ? fmt::format(",{}", *value) : ","; };
+  std::string text = fmt::format("{}compliance,part_compliance,volume_fraction", design_table_start);
+  for (const FigureColumn& column : figure_columns) text += fmt::format(",{}", column.key);
+  text += ",nearest_distance,warnings\n";
+  for (const DesignRow& row : summary.designs) {
+    text += fmt::format("{},{},{},{}{},{}", row.index, row.file, status_name(row.status), row.compliance,
+                        cell(row.part_compliance), row.volume_fraction);
+    for (const FigureColumn& column : figure_columns) text += cell(row.figures.*column.member);
+    text +=
+        fmt::format("{},\"{}\"\n", cell(row.nearest_distance), fmt::join(row.warnings, " "));  // no warning has a quote
+  }
+  return text;
 }
 
 }  // namespace topopt_deflate::io

@@ -38,6 +38,7 @@ struct DesignRow {
   int blemishes = 0;
   std::optional<double> part_compliance{};
   std::vector<std::string> warnings{};
+  topopt::Figures figures{};
 };
 
 /// The content of `summary.json`.
@@ -79,5 +80,8 @@ std::string_view status_name(topopt::Status status);
 std::string_view ending_name(std::optional<topopt::Ending> ending);
 
 std::string to_json(const Summary& summary);
+
+/// The content of `designs.csv`.
+std::string to_csv(const Summary& summary);
 
 }  // namespace topopt_deflate::io

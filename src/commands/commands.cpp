@@ -8,9 +8,9 @@ bool Command::takes(const io::Option& option) const { return std::ranges::count(
 
 const std::vector<Command>& all_commands() {
   using enum io::Group;
-  static const std::vector<io::Group> of_a_problem{size,    preset, model,     search, budget,
-                                                   machine, folder, overwrite, output};
-  static const std::vector<io::Group> of_a_run{size,    preset, model,     search,  budget,
+  static const std::vector<io::Group> of_a_problem{size,    preset,  model,  search,    budget,
+                                                   figures, machine, folder, overwrite, output};
+  static const std::vector<io::Group> of_a_run{size,    preset, model,     search,  budget, figures,
                                                machine, folder, overwrite, running, output};
   static const std::vector<Command> commands{
       {"mbb",
@@ -45,7 +45,7 @@ const std::vector<Command>& all_commands() {
       {"evaluate",
        "Analyse one design",
        "PROBLEM",
-       {size, preset, model, evaluation, machine, output},
+       {size, preset, model, figures, evaluation, machine, output},
        {"evaluate mbb --density 0.5", "evaluate mbb --design results/mbb/design_03.vti"},
        evaluate_command,
        true},

@@ -2,6 +2,7 @@
 
 #include "io/base/json.hpp"
 #include "io/evaluate_job.hpp"
+#include "io/run/figure_table.hpp"
 #include "io/run/job.hpp"
 #include "src/commands/commands.hpp"
 #include "src/terminal/console.hpp"
@@ -16,15 +17,23 @@ ExitStatus evaluate_command(const Invocation& invocation) {
       io::make_job(invocation.operand, request, console_messages(), io::Purpose::analysis, invocation.processes);
   const io::Config& config = job.config;
   const fem::Model& model = job.problem.model;
-  const topopt::Analysis analysis = io::evaluate_job(job, console_messages());
+  const auto [analysis, part_compliance, figures, warnings] = io::evaluate_job(job, console_messages());
+  for (const std::string& warning : warnings) print_warning(warning);
 
   if (config.json) {
     io::Json cases = io::Json::array();
     for (std::size_t c = 0; c < model.load_cases.size(); ++c) {
-      cases.push_back({{"name", model.load_cases[c].name}, {"compliance", analysis.compliances[c]}});
+      cases.push_back({{"name", model.load_cases[c].name},
+                       {"compliance", analysis.compliances[c]},
+                       {"strain_energy", analysis.compliances[c] / 2}});
     }
-    print_result(io::format_json(
-        {{"compliance", analysis.compliance}, {"load_cases", cases}, {"volume_fraction", analysis.volume_fraction}}));
+    io::Json document{{"compliance", analysis.compliance},
+                      {"load_cases", cases},
+                      {"volume_fraction", analysis.volume_fraction},
+                      {"part_compliance", io::or_null(part_compliance)},
+                      {"warnings", warnings}};
+    io::add_figures(figures, document);
+    print_result(io::format_json(document));
     return ExitStatus::success;
   }
   print_result(fmt::format("compliance       {:.10g}", analysis.compliance));
@@ -32,6 +41,11 @@ ExitStatus evaluate_command(const Invocation& invocation) {
     print_result(fmt::format("  {:<14} {:.10g}", model.load_cases[c].name, analysis.compliances[c]));
   }
   print_result(fmt::format("volume fraction  {:.6g}", analysis.volume_fraction));
+  if (part_compliance && !config.design.empty()) print_result(fmt::format("as made          {:.6g}", *part_compliance));
+  for (const io::FigureColumn& column : io::figure_columns) {
+    if (const std::optional<double> value = figures.*column.member)
+      print_result(fmt::format("{:<17}{:.6g}", column.label, *value));
+  }
   return ExitStatus::success;
 }
 

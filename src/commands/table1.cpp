@@ -94,7 +94,8 @@ std::deque<io::Job> paper_jobs(io::Request request) {
   for (const Case& example : cases) {
     io::Job& job = jobs.emplace_back(io::make_job(example.problem, request, console_messages()));
     job.config.settings.designs_at_once = 1;  // each is timed alone, as in the paper
-    job.config.json = true;                   // which keeps standard output for the table
+    job.config.criteria = topopt::Criteria::none;
+    job.config.json = true;  // which keeps standard output for the table
   }
   return jobs;
 }

@@ -11,6 +11,7 @@
 #include "io/gallery/gallery.hpp"
 #include "io/run/own_files.hpp"
 #include "src/terminal/console.hpp"
+#include "src/terminal/ranking.hpp"
 
 namespace topopt_deflate::app {
 namespace {
@@ -109,6 +110,9 @@ void Progress::conclude(const io::Summary& summary, std::span<const std::string>
   }
   for (const std::string& sentence : advice) print_warning(sentence);
   if (summary.designs.empty() || (job_.config.quiet && job_.config.json)) return;
+  if (!job_.config.quiet) {
+    for (const std::string& line : ranking_table(summary)) say(line);
+  }
   const std::chrono::duration<double> elapsed = Clock::now() - started_;
   say(fmt::format("Finished {} of {} designs in {:.1f} s. The best is design {}, with compliance {:.6g}.",
                   summary.designs.size(), summary.requested, elapsed.count(), io::best_of(summary.designs).index,

@@ -118,6 +118,8 @@ TEST_F(FormatVersion1, EveryKindOfRunKeepsItsDesignsByteForByteWhenExtended) {
         for (const char* key : {"compliance", "volume_fraction", "iterations", "attempt"})
           EXPECT_EQ(row[key], before[k][key]) << key;
         EXPECT_EQ(row["part_compliance"].is_null(), folder == "truss");
+        EXPECT_TRUE(row["max_stress"].is_number());
+        EXPECT_EQ(row["buckling_factor"].is_null(), folder == "truss");
       }
       EXPECT_TRUE(here.read(folder + "/history.csv").starts_with(history));
     }

@@ -38,7 +38,7 @@ Assessor::Assessor(const Problem& problem, const Settings& settings, Criteria cr
       penal_(settings.penal),
       emin_(settings.emin),
       criteria_(criteria),
-      mode_tolerance_(precision == Precision::to_compare ? 1e-3 : 1e-7),
+      mode_tolerance_(precision == Precision::to_compare ? 1e-3 : 1e-6),
       solver_options_{settings.solver, useful_threads(problem, settings.threads),
                       precision == Precision::to_compare ? 1e-10 : 1e-14} {
   if (!portion_.is_whole()) block_model_ = {subgrid(std::get<fem::Grid>(problem.model.geometry), portion_.block())};
@@ -51,7 +51,7 @@ fem::Solver& Assessor::fresh_solver() {
   return *solver_;
 }
 
-Assessment Assessor::assess(std::span<const double> density) {
+Assessment Assessor::assess(std::span<const double> density) try {
   Assessment found;
   if (criteria_ == Criteria::none) return found;
   found.figures.mass = mass(density);
@@ -76,6 +76,9 @@ Assessment Assessor::assess(std::span<const double> density) {
     if (found.figures.mass) modes.add_vibration(found);
   }
   return found;
+} catch (const fem::SolverError& error) {
+  return {.figures = {.mass = mass(density)},
+          .warnings = {std::string(all_figures_subject) + " are missing, since " + error.what() + "."}};
 }
 
 void Assessor::add_stress(std::span<const double> density, const fem::Response& response, Assessment& found) const {

@@ -10,7 +10,7 @@ namespace topopt_deflate::topopt {
 
 enum class Precision {
   to_compare,  ///< About four digits, at a small share of the cost of finding a design.
-  to_verify,   ///< Eight or more.
+  to_verify,   ///< Six or more.
 };
 
 /// Works out the figures of one design after another. Each is analysed afresh, so its figures depend on nothing but its

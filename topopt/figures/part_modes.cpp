@@ -16,6 +16,11 @@ constexpr double barely_moving = 0.05;
 
 }  // namespace
 
+bool is_about_a_figure(std::string_view warning) {
+  return warning.starts_with(buckling_subject) || warning.starts_with(frequency_subject) ||
+         warning.starts_with(all_figures_subject);
+}
+
 double longest_displacement(const fem::Model& model, const Mask& elements, std::span<const double> displacements) {
   const std::size_t axes = model.unknowns_per_node();
   double greatest_square = -1;
@@ -41,12 +46,11 @@ std::optional<fem::Mode> PartModes::lowest_of_the_part(const Finder& find, const
   std::optional<fem::Mode> mode = find(faint);
   double length = mode ? longest_from(part_level, *mode) : -1;
   if (mode && length >= 0 && length < barely_moving * longest_from(faint, *mode)) {
-    warnings.push_back("The " + figure +
-                       " leaves out elements of a density under 0.5, since the lowest mode moves only those.");
+    warnings.push_back(figure + " leaves out elements of a density under 0.5, since the lowest mode moves only those.");
     mode = find(part_level);
     length = mode ? longest_from(part_level, *mode) : -1;
   }
-  if (!mode) warnings.push_back("The " + figure + " did not converge.");
+  if (!mode) warnings.push_back(figure + " did not converge.");
   if (!mode || mode->shape.empty()) return std::nullopt;
   if (length <= 0) length = longest_from(faint, *mode);  // a design that is grey all over
   for (double& component : mode->shape) component /= length;
@@ -67,7 +71,7 @@ void PartModes::add_buckling(std::span<const double> factors, const fem::Respons
     }
     return lowest;
   };
-  if (std::optional<fem::Mode> mode = lowest_of_the_part(over_load_cases, "buckling factor", found.warnings)) {
+  if (std::optional<fem::Mode> mode = lowest_of_the_part(over_load_cases, buckling_subject, found.warnings)) {
     found.figures.buckling_factor = mode->value;
     found.fields.buckling_mode = std::move(mode->shape);
   }
@@ -80,7 +84,7 @@ void PartModes::add_vibration(Assessment& found) const {
       masses[j] = density_[j] >= least_density ? density_[j] * model_.substance(j).density.value_or(0) : 0;
     return lowest_vibration(model_, solver_, masses, tolerance_);
   };
-  if (std::optional<fem::Mode> mode = lowest_of_the_part(with_mass, "frequency", found.warnings)) {
+  if (std::optional<fem::Mode> mode = lowest_of_the_part(with_mass, frequency_subject, found.warnings)) {
     found.figures.frequency = mode->value;
     found.fields.vibration_mode = std::move(mode->shape);
   }

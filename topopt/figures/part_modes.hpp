@@ -9,6 +9,11 @@
 
 namespace topopt_deflate::topopt {
 
+/// How the warnings about figures begin.
+inline constexpr const char* buckling_subject = "The buckling factor";
+inline constexpr const char* frequency_subject = "The frequency";
+inline constexpr const char* all_figures_subject = "The figures";
+
 /// Over the nodes of these elements; -1 if there are none.
 double longest_displacement(const fem::Model& model, const Mask& elements, std::span<const double> displacements);
 

@@ -24,20 +24,40 @@ fem::Material read_elastic(const Card& card) {
   return material;
 }
 
-/// A material without *ELASTIC has no value.
-using Materials = std::map<std::string, std::optional<fem::Material>>;
+/// A density plays no part in the search, so one that cannot be used is no reason to refuse the deck.
+std::optional<double> read_density(const Card& card, std::vector<std::string>& warnings) {
+  if (card.data.size() == 1 && card.parameters.empty()) {
+    const Row row(card, card.data[0]);
+    // Two whole numbers may be one with a decimal comma.
+    const bool plain = row.size() == 1 || (row.size() == 2 && (!parse_whole(row[0]) || row[0].size() > 1));
+    if (const std::optional<double> density = parse_fortran(row[0]); plain && density && *density > 0) return density;
+  }
+  warnings.push_back(card.place() +
+                     ": expected one positive density that does not depend on temperature. Mass and "
+                     "frequency are left out unless --mass-density is given");
+  return std::nullopt;
+}
 
-Materials read_materials(const Cards& cards) {
+struct DeckMaterial {
+  std::optional<fem::Material> elastic{};
+  fem::Substance substance{};
+};
+
+using Materials = std::map<std::string, DeckMaterial>;
+
+Materials read_materials(const Cards& cards, std::vector<std::string>& warnings) {
   Materials materials;
-  std::optional<fem::Material>* current = nullptr;
+  DeckMaterial* current = nullptr;
   for (const Card& card : cards.all()) {
     if (card.keyword == "MATERIAL") {
       const auto [entry, fresh] = materials.try_emplace(card.value("NAME"));
       if (!fresh) card.refuse(fmt::format("the material {} is defined twice", entry->first));
       current = &entry->second;
     } else if (card.keyword == "ELASTIC") {
-      if (current == nullptr || current->has_value()) card.refuse("it needs a *MATERIAL of its own before it");
-      *current = read_elastic(card);
+      if (current == nullptr || current->elastic) card.refuse("it needs a *MATERIAL of its own before it");
+      current->elastic = read_elastic(card);
+    } else if (card.keyword == "DENSITY" && current != nullptr) {
+      current->substance.density = read_density(card, warnings);
     }
   }
   return materials;
@@ -48,7 +68,7 @@ class MeshMaker {
   MeshMaker(const Deck& deck, std::vector<std::string>& warnings)
       : deck_(deck),
         warnings_(warnings),
-        materials_(read_materials(deck.cards)),
+        materials_(read_materials(deck.cards, warnings)),
         section_of_(deck.elements.size(), -1) {}
 
   DeckMesh make() {
@@ -81,12 +101,13 @@ class MeshMaker {
     const auto material = materials_.find(card.value("MATERIAL"));
     if (material == materials_.end())
       card.refuse(fmt::format("the material {} is not defined", card.value("MATERIAL")));
-    if (!material->second) card.refuse(fmt::format("the material {} has no *ELASTIC", material->first));
+    const auto& [elastic, substance] = material->second;
+    if (!elastic) card.refuse(fmt::format("the material {} has no *ELASTIC", material->first));
     const std::string offset = card.value_or("OFFSET", "0");
     if (offset.find_first_not_of("0.+-ED") != std::string::npos)
       card.refuse(fmt::format("OFFSET={}: an offset is not supported", offset));
 
-    fem::Section section{.material = *material->second};
+    fem::Section section{.material = *elastic};
     if (shell && card.data.empty()) card.refuse("expected a line with the thickness");
     if (!card.data.empty() && mesh().dimension == 2) {
       const Row row(card, card.data[0]);
@@ -110,15 +131,17 @@ class MeshMaker {
       section_of_[element] = entry->second;
     }
     if (by_thickness.empty()) sections_.push_back(section);
+    result_.substances.resize(2 * sections_.size(), substance);
   }
 
   void use_only_material() {
-    if (materials_.size() != 1 || !materials_.begin()->second) {
+    if (materials_.size() != 1 || !materials_.begin()->second.elastic) {
       throw InputError(deck_.cards.file() +
                        (materials_.size() > 1 ? ": the file has several materials, and no *SOLID SECTION to place them"
                                               : ": the file has no *MATERIAL with *ELASTIC"));
     }
-    sections_.push_back({.material = materials_.begin()->second.value()});
+    sections_.push_back({.material = materials_.begin()->second.elastic.value()});
+    result_.substances = {materials_.begin()->second.substance};
     for (std::size_t k = 0; k < section_of_.size(); ++k) {
       if (deck_.elements[k].type->dimension() == mesh().dimension) section_of_[k] = 0;
     }

@@ -16,6 +16,8 @@ struct DeckMesh {
   /// For each element of the mesh, whether it is a shell that ran clockwise, so that its sides are now in reverse
   /// order.
   std::vector<bool> flipped{};
+
+  std::vector<fem::Substance> substances{};  ///< As a model has them.
 };
 
 DeckMesh make_mesh(const Deck& deck, std::vector<std::string>& warnings);

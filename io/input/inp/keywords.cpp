@@ -52,7 +52,7 @@ const std::map<std::string_view, Keyword> keywords{
     {"SYSTEM", {"", 0}},
 };
 
-/// Output, solver controls, and definitions that act only through a card that is refused.
+/// Output, solver controls, a density, and definitions that act only through a card that is refused.
 constexpr std::string_view harmless =
     "HEADING PREPRINT PRINT MONITOR OUTPUT FILEFORMAT TIMEPOINTS NODEPRINT NODEFILE NODEOUTPUT ELPRINT ELFILE "
     "ELEMENTOUTPUT SECTIONPRINT FACEPRINT ENERGYPRINT ENERGYFILE ENERGYOUTPUT CONTACTPRINT CONTACTFILE CONTACTOUTPUT "

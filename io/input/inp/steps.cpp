@@ -42,6 +42,7 @@ class StepReader {
         has_steps_(!deck.cards.named("STEP").empty()) {}
 
   fem::Model read() {
+    model_.substances = placed_.substances;
     for (const Card& card : deck_.cards.all()) {
       if (card.keyword == "STEP") start_step(card);
       if (card.keyword == "STATIC") read_static(card);

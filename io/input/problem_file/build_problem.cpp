@@ -76,7 +76,8 @@ class Builder {
       : description_(description),
         grid_(make_grid(description, config)),
         nodes_(node_lattice(grid_)),
-        problem_{.model = {.geometry = grid_}, .regions = fill_cells(description, grid_, messages)},
+        problem_{.model = {.geometry = grid_, .substances = {description.substance}},
+                 .regions = fill_cells(description, grid_, messages)},
         part_(grid_, material_of(problem_.regions)) {}
 
   topopt::Problem build() {

@@ -145,12 +145,14 @@ class Reader {
 
   void read_material() {
     const std::optional<TomlValue> material = root_.find("material");
-    if (material) material->allow_keys({"young", "poisson"});
+    if (material) material->allow_keys({"young", "poisson", "density", "yield"});
     if (material && material->find("young")) {
       result_.material.young = material->at("young").positive();
     } else {
       messages_.warn(root_.place() + ": material.young is not given, so it is 1");
     }
+    if (material && material->find("density")) result_.substance.density = material->at("density").positive();
+    if (material && material->find("yield")) result_.substance.yield = material->at("yield").positive();
     if (const auto poisson = material ? material->find("poisson") : std::nullopt) {
       result_.material.poisson = poisson->number();
       if (poisson->number() <= -1 || poisson->number() >= 0.5) {

@@ -44,6 +44,7 @@ struct Description {
   std::string outline_place;
   std::string domain_place;
   fem::Material material;
+  fem::Substance substance;
   std::vector<Region> regions;
   std::vector<Support> supports;
   std::vector<LoadCase> load_cases;

@@ -147,6 +147,8 @@ struct LoadCase {
 struct Substance {
   std::optional<double> density{};  ///< Mass for each unit of volume.
   std::optional<double> yield{};    ///< The stress that it can bear.
+
+  bool operator==(const Substance&) const = default;
 };
 
 /// A linear elastic structure. Degree of freedom `unknowns_per_node() * node + axis` is that node's displacement on

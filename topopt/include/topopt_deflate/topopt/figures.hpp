@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "topopt_deflate/topopt/search.hpp"
@@ -46,7 +47,10 @@ struct Assessment {
   std::vector<std::string> warnings{};  ///< Whole sentences on figures that are missing, or need a caveat.
 };
 
-/// Works out the figures of a physical density. Throws std::invalid_argument and fem::SolverError.
+/// Whether a warning is one of those of an assessment.
+bool is_about_a_figure(std::string_view warning);
+
+/// Works out the figures of a physical density. Throws std::invalid_argument.
 Assessment assess(const Problem& problem, const Settings& settings, std::span<const double> density,
                   Criteria criteria = Criteria::all);
 

@@ -1,0 +1,35 @@
+#include "src/terminal/ranking.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "io/run/figure_table.hpp"
+
+namespace topopt_deflate::app {
+
+std::vector<std::string> ranking_table(const io::Summary& summary) {
+  constexpr std::string_view layout = "{:<17}{:>12}{:>12}{:>13}";
+  std::vector<std::string> lines{fmt::format(layout, "", "best design", "its value", "worst value")};
+  const topopt::Status status = io::best_of(summary.designs).status;
+  const auto add_line = [&](std::string_view label, io::Better better, const auto& value_of) {
+    std::vector<std::pair<double, int>> ranked;
+    for (const io::DesignRow& row : summary.designs) {
+      if (const std::optional<double> value = value_of(row); value && row.status == status)
+        ranked.emplace_back(*value, row.index);
+    }
+    if (ranked.empty()) return;
+    auto [best, worst] = std::ranges::minmax(ranked);
+    if (better == io::Better::higher) std::swap(best, worst);
+    lines.push_back(
+        fmt::format(layout, label, best.second, fmt::format("{:.4g}", best.first), fmt::format("{:.4g}", worst.first)));
+  };
+  add_line("compliance", io::Better::lower, [](const io::DesignRow& row) { return row.compliance; });
+  for (const io::FigureColumn& column : io::figure_columns)
+    add_line(column.label, column.better, [&](const io::DesignRow& row) { return row.figures.*column.member; });
+  if (lines.size() <= 2) lines.clear();
+  return lines;
+}
+
+}  // namespace topopt_deflate::app
