@@ -71,6 +71,8 @@ add_library(topopt_deflate_io STATIC
   folder/run_folder.cpp
   gallery/gallery.cpp
   gallery/page_data.cpp
+  gallery/shown_fields.cpp
+  gallery/shown_model.cpp
   pictures/canvas.cpp
   pictures/contact_sheet.cpp
   pictures/design_picture.cpp
@@ -95,13 +97,17 @@ add_library(topopt_deflate_io STATIC
   vtk/vtk_reader.cpp)
 topopt_deflate_unite(topopt_deflate_io TOGETHER +folder+run gallery+pictures surfaces+vtk)
 topopt_deflate_embed(topopt_deflate_io ${PROJECT_SOURCE_DIR}/data/starter.toml
+  gallery/page/fields.js
   gallery/page/figure.js
   gallery/page/gallery.css
   gallery/page/gallery.html
   gallery/page/gallery.js
+  gallery/page/inspector.js
+  gallery/page/measures.js
   gallery/page/plots.js
   gallery/page/scene.js
-  gallery/page/solid.js)
+  gallery/page/solid.js
+  gallery/page/table.js)
 target_compile_definitions(topopt_deflate_io PRIVATE TOPOPT_DEFLATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(topopt_deflate_io PUBLIC topopt_deflate_readers PkgConfig::cairo
                                         PRIVATE PNG::PNG ZLIB::ZLIB PkgConfig::clipper topopt_deflate_vtk)

@@ -61,6 +61,7 @@ topopt_deflate_test(command LIBRARIES topopt_deflate_io PNG::PNG SOURCES
   support/browser.cpp
   support/workspace.cpp
   command/advice_test.cpp
+  command/choosing_test.cpp
   command/evaluate_test.cpp
   command/export_test.cpp
   command/figures_test.cpp

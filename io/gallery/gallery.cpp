@@ -1,20 +1,53 @@
 #include "io/gallery/gallery.hpp"
 
+#include <algorithm>
 #include <future>
+#include <numeric>
 
 #include "io/base/embedded.hpp"
 #include "io/gallery/page_data.hpp"
+#include "io/gallery/shown_fields.hpp"
 #include "io/pictures/contact_sheet.hpp"
 #include "io/run/advice.hpp"
+#include "io/run/figure_table.hpp"
 #include "io/run/own_files.hpp"
 
 namespace topopt_deflate::io {
 namespace {
 
+constexpr std::size_t most_field_bytes = 16'000'000;  // a larger page is slow to open
+
+/// The designs in the order in which they get room for their fields: by their best place in any figure.
+std::vector<std::size_t> by_merit(std::span<const DesignRow> rows) {
+  std::vector<std::size_t> order(rows.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::vector<std::size_t> best_place(rows.size(), rows.size());
+  const auto rank_by = [&](const auto& cost_of) {
+    std::vector<std::pair<double, std::size_t>> ranked;
+    for (const DesignRow& row : rows) {
+      const bool fit = row.status != topopt::Status::unsound && row.status != topopt::Status::infeasible;
+      if (const std::optional<double> cost = cost_of(row); fit && cost) ranked.emplace_back(*cost, row.index);
+    }
+    std::ranges::sort(ranked);
+    for (std::size_t place = 0; place < ranked.size(); ++place)
+      best_place[ranked[place].second] = std::min(best_place[ranked[place].second], place);
+  };
+  rank_by([](const DesignRow& row) { return row.compliance; });
+  for (const FigureColumn& column : figure_columns) {
+    rank_by([&](const DesignRow& row) {
+      const std::optional<double> value = row.figures.*column.member;
+      return value && column.better == Better::higher ? std::optional(-*value) : value;
+    });
+  }
+  std::ranges::sort(order, {}, [&](std::size_t index) { return std::pair(best_place[index], index); });
+  return order;
+}
+
 std::string assemble_page(const std::string& data) {
   std::string script;
   for (const std::string_view part :
-       {embedded::scene_js, embedded::solid_js, embedded::figure_js, embedded::plots_js, embedded::gallery_js}) {
+       {embedded::scene_js, embedded::solid_js, embedded::fields_js, embedded::figure_js, embedded::measures_js,
+        embedded::plots_js, embedded::table_js, embedded::inspector_js, embedded::gallery_js}) {
     script += part;
   }
   std::string page(embedded::gallery_html);
@@ -31,20 +64,38 @@ std::string assemble_page(const std::string& data) {
 }  // namespace
 
 double estimate_gallery_bytes(const fem::Model& model, std::size_t designs) {
-  constexpr double bytes_to_read_and_compare = 100;
-  return static_cast<double>(model.element_count()) *
-         (bytes_to_read_and_compare + (sizeof(float) + 2) * static_cast<double>(designs));
+  constexpr double copies = 4;  // of a file while it is read, and of the page while it is put together
+  constexpr double bytes_to_compare = 50;
+  const auto elements = static_cast<double>(model.element_count());
+  const auto count = static_cast<double>(designs);
+  const auto motions = static_cast<double>(model.load_cases.size() + (model.load_cases.size() > 1 ? 3 : 2));
+  const double file = 3 * sizeof(double) * (elements + motions * static_cast<double>(model.node_count()));
+  const auto most_cells = static_cast<double>(ShownModel::most_cells(designs));
+  const double cells = std::holds_alternative<fem::Mesh>(model.geometry) ? most_cells : std::min(most_cells, elements);
+  const double page = count * (cells + 2000) + std::min<double>(most_field_bytes, count * cells * (1 + 3 * motions));
+  const double sheet = 7 * 400 * 420 * std::min(count, 1000.0);  // the pixels, and their copy to encode
+  return copies * (file + page) + sheet + elements * (bytes_to_compare + (sizeof(float) + 1) * count);
 }
 
 std::vector<std::string> write_gallery(const Path& folder) {
   const StoredRun run = read_run(folder);
   refuse_foreign_gallery(folder);
-  std::vector<std::vector<float>> densities;
-  std::vector<Shades> shades;
-  for (const DesignRow& row : run.summary.designs) {
-    const std::vector<double> density = run.read_design(row).density;
-    densities.emplace_back(density.begin(), density.end());
-    shades.push_back(to_shades(density));
+  const std::vector<DesignRow>& rows = run.summary.designs;
+  const ShownModel shown(run.problem.model, rows.size());
+  std::vector<std::vector<float>> densities(rows.size());
+  std::vector<Shades> shades(rows.size());
+  std::vector<ShownDesign> designs(rows.size());
+  std::size_t field_bytes = 0;
+  for (const std::size_t index : by_merit(rows)) {
+    const bool has_room = field_bytes < most_field_bytes;
+    const StoredDesign design = run.read_design(rows[index], has_room ? Arrays::design_and_results : Arrays::design);
+    densities[index].assign(design.density.begin(), design.density.end());
+    shades[index] = to_shades(design.density);
+    const Shades shown_shades = shown.shades(design.density);
+    designs[index].shades = pack(shown_shades);
+    if (!has_room) continue;
+    designs[index].fields = fields_json(shown, rows[index], design, shown_shades);
+    field_bytes += compact_json(designs[index].fields).size();
   }
   std::future<std::string> sheet = std::async(std::launch::async | std::launch::deferred, [&] {
     return draw_contact_sheet(run.problem, run.summary.designs, shades);
@@ -52,7 +103,7 @@ std::vector<std::string> write_gallery(const Path& folder) {
   std::vector<std::string> advice;
   if (!densities.empty()) advice = advise(run.problem, run.summary, densities[best_of(run.summary.designs).index]);
   replace_file(folder / gallery_page,
-               assemble_page(page_data(run, shades, nearest_others(run.problem, densities), advice)));
+               assemble_page(page_data(run, shown, designs, nearest_others(run.problem, densities), advice)));
   replace_file(folder / gallery_sheet, sheet.get());
   return advice;
 }

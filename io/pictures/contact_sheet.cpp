@@ -5,18 +5,29 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/pictures/problem_picture.hpp"
+
 namespace topopt_deflate::io {
 namespace {
 
 constexpr int picture_width = 360;
-constexpr int gap = 12;
-constexpr int label_height = 22;
+constexpr int gap = 4;
+constexpr int rim = 20;  // around a design, for the arrows
+constexpr int label_height = 18;
 constexpr std::size_t most_designs = 1000;  // more would pass the largest picture that Cairo makes
 
 std::string in_words(topopt::Status status) {
   std::string words(status_name(status));
   std::ranges::replace(words, '_', ' ');
   return words;
+}
+
+void draw_key(Canvas& canvas, Pixel at, bool has_void) {
+  canvas.text(at, "supports", Align::left, colours::blue);
+  canvas.text({at.x + 76, at.y}, "loads", Align::left, load_colour(0));
+  if (!has_void) return;
+  canvas.rectangle({at.x + 130, at.y - 11, 13, 13}, VoidRegions::colour);
+  canvas.text({at.x + 148, at.y}, "kept empty");
 }
 
 }  // namespace
@@ -31,24 +42,29 @@ std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const D
   const auto count = static_cast<int>(std::min(rows.size(), most_designs));
   const int picture_height =
       static_cast<int>(std::lround(picture_width * std::clamp(picture_aspect(problem.model), 0.05, 1.0)));
-  const int cell_width = picture_width + gap;
-  const int cell_height = label_height + picture_height + gap / 2;
+  const int cell_width = picture_width + 2 * rim;
+  const int cell_height = label_height + picture_height + 2 * rim;
   const int columns =
       std::clamp(static_cast<int>(std::lround(std::sqrt(1.3 * count * cell_height / cell_width))), 1, count);
-  Canvas canvas(gap + columns * cell_width, gap / 2 + (count + columns - 1) / columns * cell_height);
+  const int key_top = gap + (count + columns - 1) / columns * cell_height;
+  Canvas canvas(2 * gap + columns * cell_width, key_top + label_height + gap);
+  const Marks marks(problem.model, problem.model.dimension() == 3 ? 7 : 20);
+  const VoidRegions voids(problem);
+  draw_key(canvas, {gap + rim, key_top + 12.0}, voids.exist());
 
   const double best = best_of(rows).compliance;
   for (int k = 0; k < count; ++k) {
-    const int left = gap + k % columns * cell_width;
-    const int top = label_height + k / columns * cell_height;
+    const int left = gap + rim + k % columns * cell_width;
+    const int top = gap + label_height + rim + k / columns * cell_height;
     const Frame frame{1.0 * left, 1.0 * top, picture_width, 1.0 * picture_height};
     const DesignRow& row = rows[k];
-    canvas.text({frame.x, frame.y - 6},
+    canvas.text({frame.x, frame.y - rim - 2},
                 fmt::format("{}:  {:.6g}  ({:+.1f} %)", row.index, row.compliance, 100 * (row.compliance / best - 1)));
     if (row.status != topopt::Status::local_optimum) {
-      canvas.text({frame.x + frame.width, frame.y - 6}, in_words(row.status), Align::right, colours::red);
+      canvas.text({frame.x + frame.width, frame.y - rim - 2}, in_words(row.status), Align::right, colours::red);
     }
-    draw_design(canvas, frame, problem, designs[k]);
+    voids.draw_with(canvas, frame, designs[k]);
+    marks.draw(canvas, View(problem.model, frame), rim - 2, 9);
   }
   return canvas.png();
 }

@@ -8,7 +8,8 @@
 
 namespace topopt_deflate::io {
 
-/// A PNG of the designs side by side, each labelled with its compliance, and with its status unless it is an optimum.
+/// A PNG of the designs side by side with the supports, loads and void regions. Each is labelled with its compliance,
+/// and with its status unless it is an optimum.
 std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const DesignRow> rows,
                                std::span<const Shades> designs);
 

@@ -16,9 +16,17 @@ using topopt::Fill;
 
 constexpr Colour metal{0.62, 0.70, 0.80};
 
-/// Paints the triangles that face the viewer, farthest first. Those for which `in_region(index)` holds are dark.
+/// Gives a triangle's colour from its index and its light. Those for which `in_region(index)` holds are dark.
 template <class InRegion>
-void draw_surface(Canvas& canvas, const View& view, const Surface& surface, const InRegion& in_region) {
+auto lit_metal(InRegion in_region) {
+  return [in_region](std::size_t index, double light) {
+    return colours::ink.mixed(in_region(index) ? metal.mixed(colours::ink, 0.55) : metal, 0.35 + 0.65 * light);
+  };
+}
+
+/// Paints the triangles that face the viewer, farthest first.
+template <class ColourOf>
+void draw_surface(Canvas& canvas, const View& view, const Surface& surface, const ColourOf& colour_of) {
   std::vector<std::pair<double, std::size_t>> visible;
   for (std::size_t index = 0; index < surface.triangles.size(); ++index) {
     const std::array<int, 3>& triangle = surface.triangles[index];
@@ -32,8 +40,7 @@ void draw_surface(Canvas& canvas, const View& view, const Surface& surface, cons
     const Point normal = unit(surface.normal(surface.triangles[index]));
     std::array<Pixel, 3> corners{};
     for (int k = 0; k < 3; ++k) corners[k] = view.pixel(surface.vertices[surface.triangles[index][k]]);
-    const Colour colour = in_region(index) ? metal.mixed(colours::ink, 0.55) : metal;
-    canvas.polygon(corners, colours::ink.mixed(colour, 0.35 + 0.65 * std::max(0.0, dot(view.turned(normal), light))));
+    canvas.polygon(corners, colour_of(index, std::max(0.0, dot(view.turned(normal), light))));
   }
 }
 
@@ -42,24 +49,26 @@ void draw_solid(Canvas& canvas, const View& view, const topopt::Problem& problem
   std::vector<double> density(shades.size());
   std::transform(shades.begin(), shades.end(), density.begin(), [](std::uint8_t shade) { return (shade + 0.5) / 256; });
   const Surface surface = design_surface(grid, density, cell_count_level(density));
-  draw_surface(canvas, view, surface, [&](std::size_t index) {
-    const std::array<int, 3>& triangle = surface.triangles[index];
-    const Point normal = unit(surface.normal(triangle));
-    std::array<int, 3> cell{};  // behind the triangle
-    for (int k = 0; k < 3; ++k) {
-      const double steps = (surface.vertices[triangle[0]][k] - grid.origin[k]) / grid.spacing[k] - normal[k] / 2;
-      cell[k] = std::clamp(static_cast<int>(steps), 0, grid.cells[k] - 1);
-    }
-    return problem.fill(centre_lattice(grid).index(cell)) == Fill::solid;
-  });
+  draw_surface(canvas, view, surface, lit_metal([&](std::size_t index) {
+                 const std::array<int, 3>& triangle = surface.triangles[index];
+                 const Point normal = unit(surface.normal(triangle));
+                 std::array<int, 3> cell{};  // behind the triangle
+                 for (int k = 0; k < 3; ++k) {
+                   const double steps =
+                       (surface.vertices[triangle[0]][k] - grid.origin[k]) / grid.spacing[k] - normal[k] / 2;
+                   cell[k] = std::clamp(static_cast<int>(steps), 0, grid.cells[k] - 1);
+                 }
+                 return problem.fill(centre_lattice(grid).index(cell)) == Fill::solid;
+               }));
 }
 
 void draw(Canvas& canvas, const View& view, const topopt::Problem& problem, const fem::Mesh& mesh,
           const Shades& shades) {
   if (mesh.dimension == 3) {
     const MeshSurface design(mesh, to_density(shades));
-    return draw_surface(canvas, view, design.surface,
-                        [&](std::size_t index) { return problem.fill(design.elements[index]) == Fill::solid; });
+    return draw_surface(canvas, view, design.surface, lit_metal([&](std::size_t index) {
+                          return problem.fill(design.elements[index]) == Fill::solid;
+                        }));
   }
   const Colour empty = colours::paper.mixed(colours::faint, 0.25);  // so that the outline of the mesh shows
   for (std::size_t element = 0; element < shades.size(); ++element) {
@@ -115,6 +124,31 @@ double picture_aspect(const fem::Model& model) {
 void draw_design(Canvas& canvas, const Frame& frame, const topopt::Problem& problem, const Shades& shades) {
   const View view(problem.model, frame);
   std::visit([&](const auto& shape) { draw(canvas, view, problem, shape, shades); }, problem.model.geometry);
+}
+
+std::vector<double> void_field(const topopt::Problem& problem) {
+  if (std::ranges::count(problem.regions, Fill::empty) == 0) return {};
+  std::vector<double> field(problem.regions.size());
+  std::ranges::transform(problem.regions, field.begin(), [](Fill fill) { return fill == Fill::empty ? 1.0 : 0.0; });
+  return field;
+}
+
+VoidRegions::VoidRegions(const topopt::Problem& problem) : problem_(problem) {
+  const std::vector<double> field = void_field(problem);
+  if (field.empty()) return;
+  if (const auto* const grid = std::get_if<fem::Grid>(&problem.model.geometry))
+    surface_ = design_surface(*grid, field, 0);
+  if (const auto* const mesh = std::get_if<fem::Mesh>(&problem.model.geometry))
+    surface_ = MeshSurface(*mesh, field).surface;
+}
+
+void VoidRegions::draw_with(Canvas& canvas, const Frame& frame, const Shades& design) const {
+  const bool flat = problem_.model.dimension() == 2;  // then the design's picture is opaque, and has to come first
+  if (flat) draw_design(canvas, frame, problem_, design);
+  draw_surface(canvas, View(problem_.model, frame), surface_, [&](std::size_t /*index*/, double light) {
+    return flat ? colour : colour.mixed(colours::ink, 0.15 * (1 - light));
+  });
+  if (!flat) draw_design(canvas, frame, problem_, design);
 }
 
 void draw_domain(Canvas& canvas, const Frame& frame, const topopt::Problem& problem) {

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "io/pictures/design_picture.hpp"
-#include "io/pictures/view.hpp"
 
 namespace topopt_deflate::io {
 namespace {
@@ -53,35 +52,43 @@ std::vector<Mark> force_marks(const fem::Model& model, const fem::LoadCase& load
   return thinned(model, marks, across);
 }
 
+Colour load_colour(std::size_t load_case) { return case_colours[load_case % case_colours.size()]; }
+
+Marks::Marks(const fem::Model& model, double across) : supports_(support_marks(model, across)) {
+  for (const fem::LoadCase& load : model.load_cases) loads_.push_back(force_marks(model, load, across));
+}
+
+void Marks::draw(Canvas& canvas, const View& view, double arrow, double head) const {
+  for (const Mark& mark : supports_) {
+    const Point along = head * view.turned(mark.direction);
+    draw_head(canvas, view.pixel(mark.at), along[0], -along[1], colours::blue);
+  }
+  for (std::size_t c = 0; c < loads_.size(); ++c) {
+    for (const Mark& mark : loads_[c]) {
+      const Point along = view.turned(mark.direction);
+      const Pixel tip = view.pixel(mark.at);
+      const auto behind = [&](double pixels) { return Pixel{tip.x - pixels * along[0], tip.y + pixels * along[1]}; };
+      canvas.line(behind(arrow), behind(0.6 * head), 2, load_colour(c));
+      draw_head(canvas, tip, 0.85 * head * along[0], -0.85 * head * along[1], load_colour(c));
+    }
+  }
+}
+
 std::string draw_problem(const topopt::Problem& problem) {
   const fem::Model& model = problem.model;
   constexpr double border = 56;
-  constexpr double arrow = 44;
   const Frame frame{border, border, 640, std::round(640 * std::clamp(picture_aspect(model), 0.05, 0.75))};
   const auto legend_rows = static_cast<double>(std::min<std::size_t>(model.load_cases.size(), 20) + 1);
   Canvas canvas(static_cast<int>(frame.width + 2 * border),
                 static_cast<int>(frame.height + 2 * border + 20 * legend_rows));
   draw_domain(canvas, frame, problem);
 
-  const View view(model, frame);
+  Marks(model, marks_across).draw(canvas, View(model, frame), 44, 13);
   double legend = frame.y + frame.height + border + 8;
   canvas.text({border, legend}, "supports", Align::left, colours::blue);
   canvas.text({border + frame.width, legend}, "grey: free to design     dark: kept solid", Align::right);
-  for (const Mark& mark : support_marks(model, marks_across)) {
-    const Point along = view.turned(mark.direction);
-    draw_head(canvas, view.pixel(mark.at), 13 * along[0], -13 * along[1], colours::blue);
-  }
-  for (std::size_t c = 0; c < model.load_cases.size(); ++c) {
-    const Colour colour = case_colours[c % case_colours.size()];
-    canvas.text({border, legend += 20}, "load case: " + model.load_cases[c].name, Align::left, colour);
-    for (const Mark& mark : force_marks(model, model.load_cases[c], marks_across)) {
-      const Point along = view.turned(mark.direction);
-      const Pixel tip = view.pixel(mark.at);
-      canvas.line({tip.x - arrow * along[0], tip.y + arrow * along[1]}, {tip.x - 8 * along[0], tip.y + 8 * along[1]}, 2,
-                  colour);
-      draw_head(canvas, tip, 11 * along[0], -11 * along[1], colour);
-    }
-  }
+  for (std::size_t c = 0; c < model.load_cases.size(); ++c)
+    canvas.text({border, legend += 20}, "load case: " + model.load_cases[c].name, Align::left, load_colour(c));
   return canvas.png();
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "io/geometry/points.hpp"
+#include "io/pictures/view.hpp"
 #include "topopt_deflate/topopt/problem.hpp"
 
 namespace topopt_deflate::io {
@@ -17,6 +18,21 @@ struct Mark {
 /// Marks thinned out, so that no more than `across` of one direction fit on the diagonal of the model.
 std::vector<Mark> support_marks(const fem::Model& model, double across);
 std::vector<Mark> force_marks(const fem::Model& model, const fem::LoadCase& load, double across);
+
+/// The supports and loads of a model, to draw on any number of pictures.
+class Marks {
+ public:
+  Marks(const fem::Model& model, double across);
+
+  /// A force is `arrow` pixels long, and a support `head`.
+  void draw(Canvas& canvas, const View& view, double arrow, double head) const;
+
+ private:
+  std::vector<Mark> supports_;
+  std::vector<std::vector<Mark>> loads_;
+};
+
+Colour load_colour(std::size_t load_case);
 
 /// A PNG of the domain with its regions, supports and loads.
 std::string draw_problem(const topopt::Problem& problem);

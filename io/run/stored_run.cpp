@@ -262,9 +262,9 @@ std::vector<std::vector<topopt::Step>> StoredRun::read_history() const {
   return history;
 }
 
-StoredDesign StoredRun::read_design(const DesignRow& row) const {
+StoredDesign StoredRun::read_design(const DesignRow& row, Arrays arrays) const {
   const Path file = folder / row.file;
-  StoredDesign design = read_vtk_design(file);
+  StoredDesign design = read_vtk_design(file, arrays);
   const std::size_t elements = problem.model.element_count();
   const auto fits = [&](const std::vector<double>& field) {
     return field.size() == elements &&
@@ -275,6 +275,8 @@ StoredDesign StoredRun::read_design(const DesignRow& row) const {
         "{}: expected 'density' and 'design_variable' with a value from 0 to 1 for each of the model's {} elements",
         file.string(), elements));
   }
+  if (design.von_mises.size() != elements) design.von_mises.clear();
+  std::erase_if(design.motions, [&](const auto& entry) { return entry.second.size() != problem.model.node_count(); });
   return design;
 }
 

@@ -16,8 +16,8 @@ struct StoredRun {
   /// For each design of the summary, the analyses spent on it, discarded attempts included.
   [[nodiscard]] std::vector<std::vector<topopt::Step>> read_history() const;
 
-  /// Both fields have a value from 0 to 1 for each element of the problem.
-  [[nodiscard]] StoredDesign read_design(const DesignRow& row) const;
+  /// Both fields have a value from 0 to 1 for each element of the problem. Results that do not fit it are left out.
+  [[nodiscard]] StoredDesign read_design(const DesignRow& row, Arrays arrays = Arrays::design) const;
 };
 
 /// Reads `summary.json` and `model.json`. A design's place in the summary is its index.

@@ -8,6 +8,7 @@
 #include <vtkIdList.h>
 #include <vtkImageData.h>
 #include <vtkNew.h>
+#include <vtkPointData.h>
 #include <vtkPolyData.h>
 #include <vtkSmartPointer.h>
 #include <vtkUnstructuredGrid.h>
@@ -75,9 +76,25 @@ std::vector<double> cell_values(vtkDataSet& data, const char* name) {
   return values;
 }
 
+std::map<std::string, Motion> motions_of(vtkDataSet& data) {
+  std::map<std::string, Motion> motions;
+  for (int k = 0; k < data.GetPointData()->GetNumberOfArrays(); ++k) {
+    vtkDataArray* const array = data.GetPointData()->GetArray(k);
+    if (array == nullptr || array->GetName() == nullptr || array->GetNumberOfComponents() != 3 ||
+        array->GetNumberOfTuples() != data.GetNumberOfPoints())
+      continue;
+    Motion& motion = motions[array->GetName()] = Motion(array->GetNumberOfTuples());
+    for (vtkIdType node = 0; node < std::ssize(motion); ++node) {
+      const double* const vector = array->GetTuple(node);
+      for (int axis = 0; axis < 3; ++axis) motion[node][axis] = static_cast<float>(vector[axis]);
+    }
+  }
+  return motions;
+}
+
 template <class Reader>
-StoredDesign read_with(const Path& file) {
-  const std::string bytes = read_bytes(file, max_vtk_megabytes);
+StoredDesign read_with(const Path& file, Arrays arrays) {
+  std::string bytes = read_bytes(file, max_vtk_megabytes);
   const auto refuse = [&](const char* cause) { return InputError(file.string() + ": " + cause); };
   if (bytes.rfind("</VTKFile>") == std::string::npos) throw refuse("this is not a whole VTK XML file");
 
@@ -87,8 +104,9 @@ StoredDesign read_with(const Path& file) {
   reader->AddObserver(vtkCommand::ErrorEvent, &error, &ErrorFlag::raise);
   reader->ReadFromInputStringOn();
   reader->SetInputString(bytes);
+  std::string().swap(bytes);  // the reader has its own copy
   reader->UpdateInformation();
-  reader->GetPointDataArraySelection()->DisableAllArrays();  // the displacements are most of the file
+  if (arrays == Arrays::design) reader->GetPointDataArraySelection()->DisableAllArrays();
   if (!error.raised) reader->Update();
   if (error.raised || reader->GetOutput() == nullptr) throw refuse("VTK cannot read this file");
 
@@ -96,6 +114,10 @@ StoredDesign read_with(const Path& file) {
   StoredDesign design{geometry_of(data), cell_values(data, "density"), cell_values(data, "design_variable")};
   if (design.variables.empty() || design.variables.size() != fem::Model{design.geometry}.element_count()) {
     throw refuse("the file has no cell array 'design_variable' with one value for each cell");
+  }
+  if (arrays == Arrays::design_and_results) {
+    design.von_mises = cell_values(data, "von_mises");
+    design.motions = motions_of(data);
   }
   return design;
 }
@@ -136,17 +158,36 @@ PieceList read_piece_list(const Path& file) {
   return list;
 }
 
-StoredDesign read_pieces(const Path& file) {
+/// Puts a piece's nodes in their places in the whole grid. `first` is the place of its first.
+void copy_nodes(const Motion& piece, const std::array<int, 3>& counts, const std::array<int, 3>& first,
+                const fem::Grid& grid, Motion& whole) {
+  whole.resize(grid.node_count());
+  auto row = piece.begin();
+  for (int k = 0; k < counts[2]; ++k) {
+    for (int j = 0; j < counts[1]; ++j, row += counts[0])
+      std::copy_n(row, counts[0], whole.begin() + grid.node_at(first[0], first[1] + j, first[2] + k));
+  }
+}
+
+StoredDesign read_pieces(const Path& file, Arrays arrays) {
   const auto [whole, pieces] = read_piece_list(file);
   StoredDesign design;
   for (const auto& [source, cells] : pieces) {
-    StoredDesign piece = read_with<vtkXMLImageDataReader>(source);
+    StoredDesign piece = read_with<vtkXMLImageDataReader>(source, arrays);
     auto& grid = std::get<fem::Grid>(piece.geometry);
     if (grid.cells != cells.counts())
       throw InputError(source.string() + ": the piece does not have the extent that " + file.string() + " gives it");
+    const std::array<int, 3> nodes = grid.node_counts();
+    const std::size_t node_count = grid.node_count();
     grid.cells = whole.counts();
+    std::array<int, 3> first{};
+    for (int axis = 0; axis < 3; ++axis) first[axis] = cells.begin[axis] - whole.begin[axis];
+    for (const auto& [name, motion] : piece.motions) {
+      if (motion.size() == node_count && (grid.dimension == 3 || first[2] == 0))
+        copy_nodes(motion, nodes, first, grid, design.motions[name]);
+    }
     design.geometry = grid;
-    for (const auto field : {&StoredDesign::density, &StoredDesign::variables}) {
+    for (const auto field : {&StoredDesign::density, &StoredDesign::variables, &StoredDesign::von_mises}) {
       if ((piece.*field).size() != cells.size()) continue;
       (design.*field).resize(whole.size(), std::numeric_limits<double>::quiet_NaN());  // so that a gap is noticed
       topopt::copy_box(cells, cells, (piece.*field).data(), whole, (design.*field).data());
@@ -163,10 +204,11 @@ bool is_complete(const Path& file) {
          std::ranges::all_of(read_piece_list(file).pieces, [](const auto& piece) { return exists(piece.first); });
 }
 
-StoredDesign read_vtk_design(const Path& file) {
-  if (extension_of(file) == ".pvti") return read_pieces(file);
-  if (extension_of(file) == ".vtu") return read_with<vtkXMLUnstructuredGridReader>(file);
-  return extension_of(file) == ".vtp" ? read_with<vtkXMLPolyDataReader>(file) : read_with<vtkXMLImageDataReader>(file);
+StoredDesign read_vtk_design(const Path& file, Arrays arrays) {
+  if (extension_of(file) == ".pvti") return read_pieces(file, arrays);
+  if (extension_of(file) == ".vtu") return read_with<vtkXMLUnstructuredGridReader>(file, arrays);
+  return extension_of(file) == ".vtp" ? read_with<vtkXMLPolyDataReader>(file, arrays)
+                                      : read_with<vtkXMLImageDataReader>(file, arrays);
 }
 
 }  // namespace topopt_deflate::io

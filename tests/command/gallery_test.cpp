@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <png.h>
 
@@ -13,33 +12,6 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
-
-constexpr int arrow_left_code = 37;
-constexpr int arrow_down_code = 40;
-constexpr int enter_code = 13;
-
-std::string text_of(Browser& browser, const std::string& selector) {
-  return browser.evaluate(fmt::format("document.querySelector('{}').textContent", selector));
-}
-
-std::string picture_of(Browser& browser, const std::string& canvas) {
-  browser.evaluate(fmt::format("document.querySelector('{}').scrollIntoView()", canvas));
-  return browser.evaluate(fmt::format("document.querySelector('{}').toDataURL()", canvas));
-}
-
-/// The opaque pixels of a canvas for which a condition on r, g and b holds.
-int count_pixels(Browser& browser, const std::string& canvas, const std::string& condition) {
-  picture_of(browser, canvas);
-  return browser.evaluate(fmt::format(R"({{
-    const {{ width, height }} = source = document.querySelector('{}');
-    const context = new OffscreenCanvas(width, height).getContext('2d');
-    context.drawImage(source, 0, 0);
-    const {{ data }} = context.getImageData(0, 0, width, height);
-    const holds = (r, g, b) => {};
-    return data.filter((alpha, k) => k % 4 === 3 && alpha === 255 && holds(...data.subarray(k - 3, k))).length;
-  }})",
-                                      canvas, condition));
-}
 
 std::vector<int> card_order(Browser& browser) {
   return browser.evaluate("[...document.querySelectorAll('.card')].map((card) => Number(card.dataset.index))");
@@ -60,21 +32,21 @@ TEST(Gallery, SortsComparesAndMirrors) {
   const nlohmann::json summary = here.run("mbb --nelx 36 --nely 12 --iters 4 --json --out run").json();
   Browser browser(here);
   browser.open(here.path("run/index.html"));
-  EXPECT_EQ(text_of(browser, "#command"), "topopt-deflate mbb --nelx 36 --nely 12 --iters 4");
+  EXPECT_EQ(browser.text("#command"), "topopt-deflate mbb --nelx 36 --nely 12 --iters 4");
   EXPECT_THAT(card_order(browser), ElementsAre(0, 1, 2, 3, 4));
   EXPECT_EQ(browser.evaluate("document.querySelectorAll('.history').length"), 5);
 
   std::vector<int> stiffest = card_order(browser);
   const auto compliance = [&](int index) { return summary["designs"][index]["compliance"].get<double>(); };
   std::ranges::sort(stiffest, {}, compliance);
-  browser.press("#sort", "ArrowDown", arrow_down_code);
+  browser.press("#sort", "ArrowDown", Browser::arrow_down);
   EXPECT_EQ(card_order(browser), stiffest);
-  EXPECT_NEAR(std::stod(text_of(browser, ".card:last-child .compliance")), compliance(stiffest[4]), 1e-3);
-  const int best = std::stoi(text_of(browser, ".card.best h3").substr(std::string("Design ").size()));
-  EXPECT_NEAR(std::stod(text_of(browser, ".card:last-child .excess")),
+  EXPECT_NEAR(std::stod(browser.text(".card:last-child .compliance")), compliance(stiffest[4]), 1e-3);
+  const int best = std::stoi(browser.text(".card.best h3").substr(std::string("Design ").size()));
+  EXPECT_NEAR(std::stod(browser.text(".card:last-child .excess")),
               100 * (compliance(stiffest[4]) / compliance(best) - 1), 0.051);
 
-  browser.press("#sort", "ArrowDown", arrow_down_code);
+  browser.click("[data-key=distance] button");
   const std::vector<double> distances =
       browser.evaluate("[...document.querySelectorAll('.distance')].map((cell) => Number(cell.textContent))");
   EXPECT_TRUE(std::ranges::is_sorted(distances, std::greater()));
@@ -83,18 +55,18 @@ TEST(Gallery, SortsComparesAndMirrors) {
   browser.click("#marks");
   browser.click("[data-index=\"2\"] button.a");
   browser.click("[data-index=\"3\"] button.b");
-  EXPECT_EQ(text_of(browser, "#to-comparison"), "Compare 2 with 3");
-  EXPECT_NE(picture_of(browser, "#figure-a"), picture_of(browser, "#figure-b"));
-  EXPECT_GT(count_pixels(browser, "#figure-difference", orange), 300);
-  EXPECT_GT(count_pixels(browser, "#figure-difference", teal), 300);
-  browser.press(".point:nth-of-type(3)", "Enter", enter_code);
-  EXPECT_EQ(picture_of(browser, "#figure-a"), picture_of(browser, "#figure-b"));
-  EXPECT_EQ(count_pixels(browser, "#figure-difference", orange), 0);
+  EXPECT_EQ(browser.text("#to-comparison"), "Compare 2 with 3");
+  EXPECT_NE(browser.picture("#figure-a"), browser.picture("#figure-b"));
+  EXPECT_GT(browser.count_pixels("#figure-difference", orange), 300);
+  EXPECT_GT(browser.count_pixels("#figure-difference", teal), 300);
+  browser.press(".point[data-index='3']", "Enter", Browser::enter);
+  EXPECT_EQ(browser.picture("#figure-a"), browser.picture("#figure-b"));
+  EXPECT_EQ(browser.count_pixels("#figure-difference", orange), 0);
 
   // At the same width, the whole beam has half the scale and twice the material.
-  const double half = count_pixels(browser, "#figure-a", "r < 140");
+  const double half = browser.count_pixels("#figure-a", "r < 140");
   browser.click("#whole");
-  EXPECT_NEAR(count_pixels(browser, "#figure-a", "r < 140") / half, 0.5, 0.08);
+  EXPECT_NEAR(browser.count_pixels("#figure-a", "r < 140") / half, 0.5, 0.08);
 
   browser.resize(340, 700);
   EXPECT_LE(browser.evaluate("document.documentElement.scrollWidth"), 340);
@@ -112,10 +84,10 @@ TEST(Gallery, ShowsNamesAsTyped) {
   ASSERT_EQ(here.run("run " + file + " --nelx 40 --nely 20 --iters 0 --max-steps 3 --out run").status, 0);
   Browser browser(here);
   browser.open(here.path("run/index.html"));
-  EXPECT_EQ(text_of(browser, "#legend :nth-child(2)"), "load case: " + markup);
-  EXPECT_EQ(text_of(browser, "#legend :nth-child(3)"), "load case: " + closing);
-  EXPECT_EQ(text_of(browser, "h1"), "<i>&amp;");
-  EXPECT_THAT(text_of(browser, "#command"), HasSubstr("run '" + file + "'"));
+  EXPECT_EQ(browser.text("#legend :nth-child(2)"), "load case: " + markup);
+  EXPECT_EQ(browser.text("#legend :nth-child(3)"), "load case: " + closing);
+  EXPECT_EQ(browser.text("h1"), "<i>&amp;");
+  EXPECT_THAT(browser.text("#command"), HasSubstr("run '" + file + "'"));
 
   // The browser's XML parser reads the head of the VTK file, up to the binary data.
   const std::string vtk = here.read("run/design_00.vti");
@@ -139,17 +111,17 @@ TEST(Gallery, DrawsTrussesAndTurnsSolids) {
   Browser browser(here);
   for (const std::string folder : {"truss", "solid", "tripod"}) {
     browser.open(here.path(folder + "/index.html"));
-    EXPECT_GT(count_pixels(browser, ".card canvas", "g < 200 && Math.abs(r - b) < 50"), 500) << folder;
-    const std::string before = picture_of(browser, ".card canvas");
+    EXPECT_GT(browser.count_pixels(".card canvas", "g < 200 && Math.abs(r - b) < 50"), 500) << folder;
+    const std::string before = browser.picture(".card canvas");
     browser.drag(".card canvas", 60, 20);
-    EXPECT_EQ(picture_of(browser, ".card canvas") == before, folder == "truss") << folder;
+    EXPECT_EQ(browser.picture(".card canvas") == before, folder == "truss") << folder;
   }
-  const std::string turned = picture_of(browser, "#figure-a");
-  browser.press(".card canvas", "ArrowLeft", arrow_left_code);
-  EXPECT_NE(picture_of(browser, "#figure-a"), turned);
+  const std::string turned = browser.picture("#figure-a");
+  browser.press(".card canvas", "ArrowLeft", Browser::arrow_left);
+  EXPECT_NE(browser.picture("#figure-a"), turned);
 
   browser.open(here.path("empty/index.html"));
-  EXPECT_THAT(text_of(browser, "#facts"), HasSubstr("0 of 0 designs"));
+  EXPECT_THAT(browser.text("#facts"), HasSubstr("0 of 0 designs"));
   expect_quiet_and_offline(browser, 4);
 }
 

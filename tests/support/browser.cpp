@@ -10,6 +10,13 @@
 #include <stdexcept>
 
 namespace topopt_deflate::testing {
+namespace {
+
+std::string query(const std::string& selector) {
+  return "document.querySelector(" + nlohmann::json(selector).dump() + ")";
+}
+
+}  // namespace
 
 Browser::Browser(const Workspace& workspace) {
   Arguments command = words(
@@ -81,8 +88,8 @@ nlohmann::json Browser::evaluate(const std::string& expression) {
 
 void Browser::drag(const std::string& selector, double right, double down) {
   const nlohmann::json box =
-      evaluate("{ const element = document.querySelector(" + nlohmann::json(selector).dump() +
-               "); element.scrollIntoView({block: 'center'}); return element.getBoundingClientRect().toJSON(); }");
+      evaluate("{ const element = " + query(selector) +
+               "; element.scrollIntoView({block: 'center'}); return element.getBoundingClientRect().toJSON(); }");
   const double x = box.at("x").get<double>() + box.at("width").get<double>() / 2;
   const double y = box.at("y").get<double>() + box.at("height").get<double>() / 2;
   const auto mouse = [&](const char* type, double share) {
@@ -94,11 +101,37 @@ void Browser::drag(const std::string& selector, double right, double down) {
   mouse("mouseReleased", 1);
 }
 
-void Browser::press(const std::string& selector, const std::string& key, int key_code) {
-  evaluate("document.querySelector(" + nlohmann::json(selector).dump() + ").focus()");
+void Browser::press(const std::string& selector, const std::string& key, KeyCode key_code) {
+  evaluate(query(selector) + ".focus()");
   for (const char* type : {"keyDown", "keyUp"}) {
     call("Input.dispatchKeyEvent", {{"type", type}, {"key", key}, {"windowsVirtualKeyCode", key_code}});
   }
+}
+
+void Browser::type(const std::string& selector, const std::string& text) {
+  evaluate(query(selector) + ".focus()");
+  call("Input.insertText", {{"text", text}});
+}
+
+std::string Browser::text(const std::string& selector) { return evaluate(query(selector) + ".textContent"); }
+
+std::string Browser::picture(const std::string& selector) {
+  evaluate(query(selector) + ".scrollIntoView()");
+  return evaluate(query(selector) + ".toDataURL()");
+}
+
+int Browser::count_pixels(const std::string& selector, const std::string& condition) {
+  evaluate(query(selector) + ".scrollIntoView()");
+  return evaluate("{ const source = " + query(selector) + "; const holds = (r, g, b) => " + condition + R"(;
+    const { width, height } = source;
+    const context = Object.assign(new OffscreenCanvas(width, height).getContext('2d'), { fillStyle: 'white' });
+    context.fillRect(0, 0, width, height);
+    context.drawImage(source, 0, 0);
+    const { data } = context.getImageData(0, 0, width, height);
+    let count = 0;
+    for (let k = 0; k < data.length; k += 4) count += holds(data[k], data[k + 1], data[k + 2]);
+    return count;
+  })");
 }
 
 nlohmann::json Browser::call(const std::string& method, const nlohmann::json& parameters) {

@@ -10,6 +10,8 @@ namespace topopt_deflate::testing {
 /// A headless Chromium from PATH, driven by its DevTools protocol over two pipes.
 class Browser {
  public:
+  enum KeyCode { enter = 13, arrow_left = 37, arrow_up, arrow_right, arrow_down };
+
   explicit Browser(const Workspace& workspace);
   ~Browser();
   Browser(const Browser&) = delete;
@@ -25,7 +27,15 @@ class Browser {
   /// These scroll to the element, and send the events of a real mouse or keyboard.
   void click(const std::string& selector) { drag(selector, 0, 0); }
   void drag(const std::string& selector, double right, double down);
-  void press(const std::string& selector, const std::string& key, int key_code);
+  void press(const std::string& selector, const std::string& key, KeyCode key_code);
+  void type(const std::string& selector, const std::string& text);
+
+  std::string text(const std::string& selector);
+
+  /// These scroll to a canvas, since it is drawn only then. The first gives its content, and the second counts the
+  /// pixels for which a condition on r, g and b holds, as seen on white. That works on an image too.
+  std::string picture(const std::string& selector);
+  int count_pixels(const std::string& selector, const std::string& condition);
 
   /// Exceptions, and all that reached the console.
   [[nodiscard]] const std::vector<std::string>& complaints() const { return complaints_; }

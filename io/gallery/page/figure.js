@@ -1,10 +1,13 @@
-// Draws one design, or the difference between two, on a canvas.
+// Draws one design, with or without an overlay of its results, or the difference between two, on a canvas.
 
 const INK = [23, 28, 38];
 const METAL = [172, 190, 214];
 const ONLY_A = [232, 125, 30];
 const ONLY_B = [20, 155, 180];
 const BOTH = [180, 186, 196];
+const VOID = [247, 232, 199];
+const OUTSIDE_DESIGN = [243, 245, 248];
+const AT_REST = [222, 226, 232];
 const SUPPORT_COLOUR = "#2166bf";
 const MARGIN = 24; // pixels around the model, for the arrows
 
@@ -23,31 +26,86 @@ function stretchImage(context, image, x, y, width, height) {
   const source = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
   source.getContext("2d").putImageData(image, 0, 0);
   context.imageSmoothingQuality = "high";
+  context.imageSmoothingEnabled = width < 4 * image.width; // large cells look better square than blurred
   context.drawImage(source, x, y, width, height);
 }
 
 // Each painter prepares what does not depend on the view, and returns the function that draws it. That function may
 // return a test of whether the design hides a point.
 
-function flatPainter(scene, [a, b]) {
-  const [columns, rows] = scene.cells;
+/** An image of a 2D grid from layers of a colour and its shades. */
+function layeredImage({ cells: [columns, rows] }, layers) {
   const image = new ImageData(columns, rows);
-  a.forEach((shade, cell) => {
+  for (let cell = 0; cell < columns * rows; ++cell) {
     const pixel = (rows - 1 - Math.floor(cell / columns)) * columns + (cell % columns);
-    const shared = b ? Math.min(shade, b[cell]) : shade;
-    const layers = b ? [[BOTH, shared], [ONLY_A, shade - shared], [ONLY_B, b[cell] - shared]] : [[INK, shade]];
     for (let channel = 0; channel < 3; ++channel) {
-      const covered = (sum, [colour, amount]) => sum - (amount / 255) * (255 - colour[channel]);
-      image.data[4 * pixel + channel] = layers.reduce(covered, 255);
+      let value = 255;
+      for (const [colour, shades] of layers) value -= (shades[cell] / 255) * (255 - colour[channel]);
+      image.data[4 * pixel + channel] = value;
     }
     image.data[4 * pixel + 3] = 255;
+  }
+  return image;
+}
+
+/** The cells with material, each in its colour and in the place to which it has moved. */
+function cellPainter({ cells: [columns, rows], low, high }, shades, { levels, vectorAt, reach }) {
+  const nodes = new Map();
+  const nodeAt = (i, j) => {
+    const key = i + (columns + 1) * j;
+    if (!nodes.has(key)) {
+      const point = [low[0] + ((high[0] - low[0]) * i) / columns, low[1] + ((high[1] - low[1]) * j) / rows, 0];
+      nodes.set(key, { point, vector: levels ? [0, 0, 0] : vectorAt(point) });
+    }
+    return nodes.get(key);
+  };
+  const quads = [];
+  shades.forEach((shade, cell) => {
+    if (shade < 16) return;
+    const [i, j] = [cell % columns, Math.floor(cell / columns)];
+    const corners = [nodeAt(i, j), nodeAt(i + 1, j), nodeAt(i + 1, j + 1), nodeAt(i, j + 1)];
+    if (corners.some(({ vector }) => !vector)) return;
+    quads.push({ corners, colour: [...(levels ? SPECTRUM[levels[cell]] : motionColour(corners[0].vector)), shade] });
   });
-  return (context, camera) => {
+  return (context, camera, hurried) => {
+    const density = hurried ? 1 : 2;
+    const image = new ImageData(Math.ceil(camera.width * density), Math.ceil(camera.height * density));
+    const nearness = new Float32Array(image.width * image.height);
+    const length = reach?.() ?? 0;
+    for (const node of nodes.values()) node.pixel = node.vector && camera.project(moved(node.point, node.vector, length));
+    for (const { corners, colour } of quads) {
+      const [a, b, c, d] = corners.map(({ pixel: [x, y] }) => [density * x, density * y, colour[3], 1]); // denser is nearer
+      fillTriangle(image, nearness, a, b, c, colour);
+      fillTriangle(image, nearness, a, c, d, colour);
+    }
+    stretchImage(context, image, 0, 0, camera.width, camera.height);
+  };
+}
+
+function flatPainter(scene, [a, b], overlay) {
+  const layers = [];
+  const voids = scene.voids && unpackShades(scene, scene.voids);
+  if (voids) layers.push([VOID, voids]);
+  if (scene.domain) {
+    const empty = (shade, cell) => Math.max(shade - Math.max(a[cell], b?.[cell] ?? 0, voids?.[cell] ?? 0), 0);
+    layers.push([OUTSIDE_DESIGN, unpackShades(scene, scene.domain).map(empty)]);
+  }
+  if (b) {
+    const shared = a.map((shade, cell) => Math.min(shade, b[cell]));
+    const beyondShared = (shades) => shades.map((shade, cell) => shade - shared[cell]);
+    layers.push([BOTH, shared], [ONLY_A, beyondShared(a)], [ONLY_B, beyondShared(b)]);
+  } else if (!overlay?.levels) {
+    layers.push([overlay ? AT_REST : INK, a]);
+  }
+  const image = layeredImage(scene, layers);
+  const paintCells = overlay && cellPainter(scene, a, overlay);
+  return (context, camera, hurried) => {
     const [left, bottom] = camera.project(scene.low);
     const [right, top] = camera.project(scene.high);
     stretchImage(context, image, left, top, right - left, bottom - top);
     context.strokeStyle = "#d1d6de";
-    context.strokeRect(left - 0.5, top - 0.5, right - left + 1, bottom - top + 1);
+    if (!scene.domain) context.strokeRect(left - 0.5, top - 0.5, right - left + 1, bottom - top + 1);
+    paintCells?.(context, camera, hurried);
   };
 }
 
@@ -60,43 +118,77 @@ function strokeDomain(context, camera, { low, high }) {
   }
 }
 
-function solidPainter(scene, fields) {
+const voidMeshes = new WeakMap();
+
+/** Void regions are a pale body behind the design, which they never hide. */
+function drawVoidBody(context, camera, scene) {
+  if (!voidMeshes.has(scene)) voidMeshes.set(scene, surfaceNet(scene, [unpackShades(scene, scene.voids)]));
+  const colour = [250, 205, 110, 70];
+  stretchImage(context, renderMesh(voidMeshes.get(scene), camera, 1, () => colour).image, 0, 0, camera.width, camera.height);
+}
+
+function solidPainter(scene, fields, overlay) {
   const mesh = surfaceNet(scene, fields);
   const colours = fields.length === 1 ? [null, METAL] : [null, ONLY_A, ONLY_B, BOTH];
+  const vectors = overlay?.vectorAt && mesh.points.map((point) => overlay.vectorAt(point) ?? [0, 0, 0]);
+  const colourOf = ({ owners, cell, corners }) =>
+    (vectors ? motionColour(vectors[corners[0]]) : overlay ? SPECTRUM[overlay.levels[cell]] : colours[owners]);
   return (context, camera, hurried) => {
     strokeDomain(context, camera, scene);
-    const { image, hides } = renderMesh(mesh, camera, hurried ? 1 : 2, colours);
+    if (scene.voids) drawVoidBody(context, camera, scene);
+    const reach = vectors && overlay.reach();
+    const points = vectors ? mesh.points.map((point, k) => moved(point, vectors[k], reach)) : mesh.points;
+    const { image, hides } = renderMesh({ ...mesh, points }, camera, hurried ? 1 : 2, colourOf);
     stretchImage(context, image, 0, 0, camera.width, camera.height);
     return hides;
   };
 }
 
 /** A flat bar's width shows its section, and so does the area of a round one. */
-function trussPainter(scene, [a, b]) {
+function trussPainter(scene, [a, b], overlay) {
   const round = scene.dimension === 3;
+  const vectors = overlay?.vectorAt && scene.nodes.map(overlay.vectorAt);
+  const colourOf = ([from, to], k) => {
+    if (vectors) return motionColour(moved(vectors[from], vectors[to], 1).map((sum) => sum / 2));
+    return overlay ? SPECTRUM[overlay.levels[k]] : round ? METAL : INK;
+  };
   const bars = scene.struts.flatMap((ends, k) => {
     const layers = b
       ? [[Math.max(a[k], b[k]), a[k] > b[k] ? ONLY_A : ONLY_B], [Math.min(a[k], b[k]), BOTH]]
-      : [[a[k], round ? METAL : INK]];
+      : [[a[k], colourOf(ends, k)]];
     return layers.filter(([shade]) => shade > 0).map(([shade, colour]) => ({ ends, share: shade / 255, colour }));
   });
   return (context, camera) => {
     if (round) strokeDomain(context, camera, scene);
-    const nodes = scene.nodes.map(camera.project);
+    const atRest = scene.nodes.map(camera.project);
+    const nodes = vectors ? scene.nodes.map((node, k) => camera.project(moved(node, vectors[k], overlay.reach()))) : atRest;
     const nearness = ({ ends }) => nodes[ends[0]][2] + nodes[ends[1]][2];
     const widest = clamp(scene.strutWidth * camera.scale, 1.5, 8);
+    const widthOf = (share) => Math.max(widest * (round ? Math.sqrt(share) : share), overlay ? 1.2 : 0); // so that a colour shows
+    for (const { ends, share } of vectors ? bars : []) strokeLine(context, atRest[ends[0]], atRest[ends[1]], widthOf(share), css(AT_REST));
     for (const { ends, share, colour } of [...bars].sort((p, q) => nearness(p) - nearness(q))) {
       const [from, to] = ends.map((node) => nodes[node]);
-      const width = widest * (round ? Math.sqrt(share) : share);
-      if (round) strokeLine(context, from, to, width, css(colour, 0.45));
-      strokeLine(context, from, to, round ? 0.55 * width : width, css(colour));
+      if (round) strokeLine(context, from, to, widthOf(share), css(colour, overlay ? 0.75 : 0.45));
+      strokeLine(context, from, to, (round ? 0.55 : 1) * widthOf(share), css(colour));
     }
   };
 }
 
-function painterOf(scene, fields) {
+function painterOf(scene, fields, overlay) {
   const painters = { grid: scene.dimension === 3 ? solidPainter : flatPainter, truss: trussPainter };
-  return painters[scene.kind](scene, fields);
+  return painters[scene.kind](scene, fields, overlay);
+}
+
+/** A ring, which shows even where the design hides its place. */
+function drawPeak(context, camera, at) {
+  const [x, y] = camera.project(at);
+  context.globalAlpha = 1;
+  for (const [lineWidth, strokeStyle] of [[5, "white"], [2, css(INK)]]) {
+    Object.assign(context, { lineWidth, strokeStyle });
+    context.beginPath();
+    context.arc(x, y, 11, 0, 2 * Math.PI);
+    context.stroke();
+  }
 }
 
 /** An arrow with its tip on the mark. A support is a head without a shaft. */
@@ -112,15 +204,19 @@ function drawMark(context, camera, { at, direction }, length, colour) {
   context.fill();
 }
 
-function drawMarks(context, camera, scene, hides) {
+function drawMarks(context, camera, scene, hides, overlay) {
   const drawAll = (marks, length, colour) => {
     for (const mark of marks) {
-      context.globalAlpha = hides?.(mark.at) ? 0.2 : 1;
-      drawMark(context, camera, mark, length, colour);
+      const vector = length > 0 && overlay?.vectorAt?.(mark.at); // a load goes along with its point
+      const at = vector ? moved(mark.at, vector, overlay.reach()) : mark.at;
+      context.globalAlpha = hides?.(at) ? 0.2 : 1;
+      drawMark(context, camera, { ...mark, at }, length, colour);
     }
   };
   drawAll(scene.supports, 0, SUPPORT_COLOUR);
-  scene.loads.forEach(({ marks }, loadCase) => drawAll(marks, MARGIN - 3, loadColour(loadCase)));
+  scene.loads.forEach(({ marks }, loadCase) => {
+    if ((overlay?.loadCase ?? loadCase) === loadCase) drawAll(marks, MARGIN - 3, loadColour(loadCase));
+  });
 }
 
 /** The width of a figure over its height. */
@@ -134,6 +230,7 @@ function figureAspect(scene) {
 /** A canvas that follows the page's `display` settings. It is drawn only while it is on or near the screen. */
 class Figure {
   #designs = [];
+  #overlayOf = null;
   #prepared = null;
   #visible = false;
   #stale = true;
@@ -149,7 +246,9 @@ class Figure {
     new ResizeObserver(() => this.draw()).observe(canvas);
   }
 
-  show(designs, label) {
+  /** `overlayOf` makes the overlay, for the whole structure or not. */
+  show(designs, label, overlayOf = null) {
+    this.#overlayOf = overlayOf;
     this.#designs = designs;
     this.#prepared = null;
     this.canvas.setAttribute("aria-label", label);
@@ -159,19 +258,23 @@ class Figure {
   draw(hurried = false) {
     const { canvas, display } = this;
     const { clientWidth: width, clientHeight: height } = canvas;
-    this.#stale = !this.#visible || width === 0 || height === 0;
+    this.#stale = !this.#visible || width === 0 || height === 0 || this.#designs.length === 0;
     if (this.#stale) return;
     if (this.#prepared?.whole !== display.whole) {
       const { scene, fields } = stage(this.scene, this.#designs, display.whole);
-      this.#prepared = { whole: display.whole, scene, paint: painterOf(scene, fields) };
+      const overlay = this.#overlayOf?.(display.whole);
+      this.#prepared = { whole: display.whole, scene, overlay, paint: painterOf(scene, fields, overlay) };
     }
     canvas.width = Math.round(width * devicePixelRatio);
     canvas.height = Math.round(height * devicePixelRatio);
     const context = canvas.getContext("2d");
     context.scale(devicePixelRatio, devicePixelRatio);
-    const camera = makeCamera(this.#prepared.scene, display.view, width, height, MARGIN);
-    const hides = this.#prepared.paint(context, camera, hurried);
-    if (display.marks) drawMarks(context, camera, this.#prepared.scene, hides);
+    const { scene, overlay, paint } = this.#prepared;
+    const room = overlay?.vectorAt ? 0.5 * FULL_REACH * diagonalOf(this.scene) : 0; // the margin holds the rest
+    const box = { ...scene, low: scene.low.map((x) => x - room), high: scene.high.map((x) => x + room) };
+    const camera = makeCamera(box, display.view, width, height, MARGIN);
+    const hides = paint(context, camera, hurried);
+    if (display.marks) drawMarks(context, camera, scene, hides, overlay);
+    if (overlay?.peak) drawPeak(context, camera, overlay.peak);
   }
 }
-

@@ -1,4 +1,4 @@
-// The page: cards, sorting, the comparison and the controls. Text from the run is only ever set as text.
+// The page: what is chosen, the cards, the comparison and the controls. Text from the run is only ever set as text.
 
 const byId = (id) => document.getElementById(id);
 const run = JSON.parse(byId("run").textContent);
@@ -20,19 +20,21 @@ const OUTCOMES = {
   running: "The run had not ended when this page was made.",
 };
 
-const ORDERS = {
-  index: (p, q) => p.index - q.index,
-  compliance: (p, q) => p.compliance - q.compliance,
-  distance: (p, q) => q.distance - p.distance,
-  volume: (p, q) => p.volume - q.volume,
-  status: (p, q) => {
-    const ranks = Object.keys(STATUSES);
-    return ranks.indexOf(p.status) - ranks.indexOf(q.status) || p.compliance - q.compliance;
-  },
-};
+const measures = measuresOf(run);
+const measureOf = (key) => measures.find((measure) => measure.key === key);
+
+function sortedDesigns({ key, reversed }) {
+  if (measureOf(key)) return sortedBy(measureOf(key), designs, reversed);
+  const rank = ({ status }) => Object.keys(STATUSES).indexOf(status);
+  const sorted = [...designs];
+  if (key === "status") sorted.sort((p, q) => rank(p) - rank(q) || p.compliance - q.compliance);
+  return reversed ? sorted.reverse() : sorted;
+}
 
 const display = { view: FIRST_VIEW, marks: true, whole: false };
-const chosen = { a: null, b: null };
+const order = { key: "index", reversed: false };
+const chosen = { a: null, b: null }; // A is also the design that is shown in detail
+const parts = { table: null, inspector: null, preview: null, meetsLimits: null };
 const figures = [];
 const cards = [];
 const compared = {};
@@ -60,7 +62,7 @@ function showHeader() {
   byId("facts").textContent = [
     `${designs.length} of ${counted(run.requested, "design", "designs")},`,
     `${counted(optima, "local optimum", "local optima")}, on ${scene.kind === "truss" ? "a " : ""}${describeModel()}.`,
-    run.best === null ? "" : `The best is design ${run.best}.`,
+    run.best === null ? "" : `The best by compliance is design ${run.best}.`,
     OUTCOMES[run.outcome],
   ].join(" ");
   byId("advice").hidden = run.advice.length === 0;
@@ -79,10 +81,10 @@ function showHeader() {
 
 function showLegend() {
   const loads = scene.loads.map(({ name }, loadCase) => [`load case: ${name}`, loadColour(loadCase)]);
-  for (const [text, colour] of [["supports", SUPPORT_COLOUR], ...loads]) {
-    const item = byId("legend").appendChild(document.createElement("li"));
-    item.textContent = text;
-    item.style.setProperty("--colour", colour);
+  for (const [text, colour] of [["supports", SUPPORT_COLOUR], ...loads, ...(scene.voids ? [["kept empty", css(VOID)]] : [])]) {
+    for (const legend of document.querySelectorAll(".legend.marks")) {
+      addElement(legend, "li", { textContent: text }).style.setProperty("--colour", colour);
+    }
   }
 }
 
@@ -133,7 +135,7 @@ function makeCard(design) {
   const [status, meaning] = STATUSES[design.status];
   card.dataset.index = design.index;
   card.classList.toggle("best", design.index === run.best);
-  part("h3", { textContent: `Design ${design.index}` });
+  part("h3 a", { textContent: `Design ${design.index}`, title: "Show in detail", onclick: () => choose({ a: design }) });
   part(".status", { textContent: status, title: meaning }).classList.add(design.status);
   part(".compliance", { textContent: complianceText(design) });
   part(".excess", { textContent: excessText(design) });
@@ -147,6 +149,11 @@ function makeCard(design) {
     hidden: design.nearest === null,
     onclick: () => choose({ a: design, b: designs[design.nearest] }),
   });
+  for (const measure of measures.filter(({ key }) => key === "max_stress" || key === "buckling_factor")) {
+    const entry = addElement(card.querySelector("dl"), "div");
+    addElement(entry, "dt", { textContent: capitalized(measure.label) });
+    addElement(entry, "dd", { textContent: measure.text(design) });
+  }
   for (const role of ["a", "b"]) {
     const label = `Compare design ${design.index} as ${role.toUpperCase()}`;
     part(`button.${role}`, { title: label, ariaLabel: label, onclick: () => choose({ [role]: design }) });
@@ -155,8 +162,22 @@ function makeCard(design) {
   return card;
 }
 
-function sortCards() {
-  for (const design of [...designs].sort(ORDERS[byId("sort").value])) byId("designs").append(cards[design.index]);
+/** Brings the table and the cards into line with the order and the limits. */
+function listDesigns() {
+  const listed = sortedDesigns(order).filter(parts.meetsLimits);
+  const descending = (measureOf(order.key)?.better === "higher") !== order.reversed;
+  parts.table.show(listed, order.key, descending ? "descending" : "ascending");
+  byId("designs").replaceChildren(...listed.map(({ index }) => cards[index]));
+  byId("sort").value = order.key;
+  byId("passing").textContent = listed.length === designs.length ? "" : listed.length === 0
+    ? "No design meets these limits."
+    : `${listed.length} of ${designs.length} designs ${listed.length === 1 ? "meets" : "meet"} these limits.`;
+  if (chosen.a) parts.table.select(chosen.a);
+}
+
+function sortBy(key) {
+  Object.assign(order, { key, reversed: key === order.key && !order.reversed });
+  listDesigns();
 }
 
 function describeDifference(a, b) {
@@ -174,10 +195,37 @@ function describeDifference(a, b) {
     `B has ${percent(Math.abs(change))} ${change < 0 ? "less" : "more"} compliance than A.`;
 }
 
+/** A small picture beside a point of the plot. Without a design, it goes away. */
+function preview(design, place) {
+  const box = byId("preview");
+  box.hidden = !design;
+  if (!design) return;
+  box.firstElementChild.textContent = `Design ${design.index}`;
+  parts.preview.show([design], `Design ${design.index}`);
+  const [x, y] = place;
+  box.style.left = `${clamp(x - box.offsetWidth / 2, 0, byId("scatter").clientWidth - box.offsetWidth)}px`;
+  box.style.top = `${y > box.offsetHeight + 16 ? y - box.offsetHeight - 16 : y + 16}px`;
+}
+
+function drawTradeOff() {
+  if (designs.length < 2) return;
+  const [across, up] = ["across", "up"].map((id) => measureOf(byId(id).value));
+  const passing = new Set(designs.filter(parts.meetsLimits));
+  preview();
+  const front = drawScatter(byId("scatter"), { designs, passing, across, up, inspected: chosen.a }, { inspect, preview });
+  const numbers = new Intl.ListFormat("en-GB").format(front.map(({ index }) => String(index)));
+  const subject = front.length > 12 ? `${front.length} designs` : `${front.length === 1 ? "design" : "designs"} ${numbers}`;
+  const lacking = [...passing].filter((design) => across.of(design) === null || up.of(design) === null).length;
+  byId("front").textContent = (front.length === 0 ? "There is no sound design to choose here." : `No other design beats ${subject} in both.`) +
+    (lacking === 0 ? "" : ` ${counted(lacking, "design lacks", "designs lack")} one of the two figures.`);
+}
+
 function drawPlots() {
-  if (designs.length > 1) drawScatter(byId("scatter"), designs, roleOf, (design) => choose({ b: design }));
+  drawTradeOff();
   drawHistories(byId("histories"), designs, roleOf);
 }
+
+const inspect = (design) => choose({ a: design });
 
 function choose(change) {
   const { a, b } = Object.assign(chosen, change);
@@ -188,6 +236,8 @@ function choose(change) {
     compared[role].show([design], `Design ${design.index}`);
     cards.forEach((card, k) => card.querySelector(`button.${role}`).setAttribute("aria-pressed", k === design.index));
   }
+  parts.inspector.show(a);
+  parts.table.select(a);
   compared.difference.show([a, b], `The difference between designs ${a.index} and ${b.index}`);
   byId("caption-difference").textContent = describeDifference(a, b);
   byId("to-comparison").textContent = `Compare ${a.index} with ${b.index}`;
@@ -197,15 +247,14 @@ function choose(change) {
 function applyDisplay() {
   Object.assign(display, { marks: byId("marks").checked, whole: byId("whole").checked });
   document.body.style.setProperty("--aspect", figureAspect(stage(scene, [], display.whole).scene));
-  byId("legend").hidden = !display.marks;
   drawFigures();
 }
 
 function wireControls() {
   byId("whole-label").hidden = scene.cutAxes.length === 0;
   byId("reset-view").hidden = byId("turn-hint").hidden = scene.dimension === 2;
-  byId("scatter").parentElement.hidden = designs.length < 2;
-  byId("sort").addEventListener("change", sortCards);
+  byId("sort").addEventListener("change", ({ target }) => sortBy(target.value));
+  for (const { key, label } of [...measures, { key: "status", label: "status" }]) byId("sort").add(new Option(label, key));
   for (const id of ["marks", "whole"]) byId(id).addEventListener("change", applyDisplay);
   byId("reset-view").addEventListener("click", () => {
     display.view = FIRST_VIEW;
@@ -216,7 +265,42 @@ function wireControls() {
     for (const { index } of designs) select.add(new Option(`Design ${index}`, index));
     select.addEventListener("change", () => choose({ [role]: designs[select.value] }));
   }
-  addEventListener("resize", drawPlots);
+  const resized = new ResizeObserver(drawPlots);
+  for (const id of ["scatter", "histories"]) resized.observe(byId(id));
+}
+
+function wireChoosing() {
+  const form = byId("filters");
+  const applyLimits = () => {
+    listDesigns();
+    drawTradeOff();
+  };
+  parts.meetsLimits = makeFilters(form, designs, measures);
+  form.addEventListener("input", applyLimits);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  byId("clear").addEventListener("click", () => {
+    form.reset();
+    applyLimits();
+  });
+  for (const id of ["across", "up"]) {
+    for (const { key, label } of measures) byId(id).add(new Option(label, key));
+    byId(id).addEventListener("change", drawTradeOff);
+  }
+  byId("up").value = ["buckling_factor", "max_stress", "distance", "volume"].find(measureOf);
+  form.hidden = byId("trade-off").hidden = designs.length < 2;
+  byId("key-unfit").hidden = designs.every(isFit);
+  makeRoving(byId("scatter"), ".point");
+  parts.table = new Table(byId("table"), designs, measures, scene, { sort: sortBy, inspect });
+  parts.inspector = new Inspector(addFigure(byId("figure-detail")), scene, measures);
+  parts.preview = new Figure(byId("preview").lastElementChild, scene, display);
+}
+
+function showMeanings() {
+  for (const { key, label, better } of measures) {
+    const entry = addElement(byId("meanings"), "div");
+    addElement(addElement(entry, "dt", { textContent: capitalized(label) }), "small", { textContent: ` ${better} is better` });
+    addElement(entry, "dd", { textContent: meaningOf(key, scene) });
+  }
 }
 
 function showDesigns() {
@@ -229,9 +313,11 @@ function showDesigns() {
   for (const role of ["a", "b", "difference"]) compared[role] = addFigure(byId(`figure-${role}`));
   showLegend();
   wireControls();
-  sortCards();
+  wireChoosing();
+  showMeanings();
+  listDesigns();
   applyDisplay();
-  choose({ a: best, b: [...designs].sort(ORDERS.status).find((design) => design !== best) ?? best });
+  choose({ a: best, b: sortedDesigns({ key: "status" }).find((design) => design !== best) ?? best });
 }
 
 showHeader();

@@ -6,15 +6,19 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const withEntry = (list, place, value) => list.map((old, k) => (k === place ? value : old));
 
 /** Base64, in which each 0 and 255 is followed by the length of its run. */
-function unpackShades(scene, packed) {
+function unpack(packed, size) {
   const bytes = atob(packed);
-  const shades = new Uint8Array(scene.kind === "grid" ? scene.cells.reduce((a, b) => a * b) : scene.struts.length);
+  const shades = new Uint8Array(size);
   for (let from = 0, to = 0; from < bytes.length; ) {
     const shade = bytes.charCodeAt(from++);
     const run = shade === 0 || shade === 255 ? bytes.charCodeAt(from++) : 1;
     shades.fill(shade, to, (to += run));
   }
   return shades;
+}
+
+function unpackShades(scene, packed) {
+  return unpack(packed, scene.kind === "grid" ? scene.cells.reduce((a, b) => a * b) : scene.struts.length);
 }
 
 /** A grid together with its mirror image across the low end of an axis. */

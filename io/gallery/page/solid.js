@@ -60,7 +60,7 @@ function surfaceNet(scene, fields) {
     const corners = [[0, 0], [side, 1 - side], [1, 1], [1 - side, side]].map(([u, v]) =>
       vertexAt(at.map((k, other) => k + [side, u, v][(other - axis + 3) % 3])));
     const owners = signed.reduce((bits, field, k) => bits | ((field[cell] > 0) << k), 0);
-    mesh.quads.push({ corners, owners, flat: onDomain ? withEntry([0, 0, 0], axis, 2 * side - 1) : null });
+    mesh.quads.push({ corners, cell, owners, flat: onDomain ? withEntry([0, 0, 0], axis, 2 * side - 1) : null });
     if (onDomain) return;
     const [p, q] = [0, 1].map((k) => mesh.points[corners[k + 2]].map((x, c) => x - mesh.points[corners[k]][c]));
     for (let c = 0; c < 3; ++c) {
@@ -101,16 +101,16 @@ function fillTriangle(image, nearness, a, b, c, colour) {
       nearness[pixel] = near;
       const brightness = u * a[3] + v * b[3] + w * c[3];
       for (let channel = 0; channel < 3; ++channel) data[4 * pixel + channel] = brightness * colour[channel];
-      data[4 * pixel + 3] = 255;
+      data[4 * pixel + 3] = colour[3] ?? 255;
     }
   }
 }
 
 /**
  * An image of the mesh, with `density` pixels for each of the camera's, and a test of whether it hides a point.
- * `colours` is indexed by a quad's owners.
+ * `colourOf` takes a quad.
  */
-function renderMesh(mesh, camera, density, colours) {
+function renderMesh(mesh, camera, density, colourOf) {
   const image = new ImageData(Math.ceil(camera.width * density), Math.ceil(camera.height * density));
   const nearness = new Float32Array(image.width * image.height).fill(-Infinity);
   const lamp = [0, 1, 2].map((c) => dot([-0.34, 0.64, 0.69], camera.axes.map((axis) => axis[c])));
@@ -122,10 +122,12 @@ function renderMesh(mesh, camera, density, colours) {
     const [x, y, near] = camera.project(point);
     return [density * x, density * y, near, lit(mesh.normals[k])];
   });
-  for (const { corners, owners, flat } of mesh.quads) {
+  for (const quad of mesh.quads) {
+    const { corners, flat } = quad;
+    const colour = colourOf(quad);
     const [a, b, c, d] = corners.map((k) => (flat ? withEntry(projected[k], 3, lit(flat)) : projected[k]));
-    fillTriangle(image, nearness, a, b, c, colours[owners]);
-    fillTriangle(image, nearness, a, c, d, colours[owners]);
+    fillTriangle(image, nearness, a, b, c, colour);
+    fillTriangle(image, nearness, a, c, d, colour);
   }
   const hides = (point) => {
     const [x, y, near] = camera.project(point);
