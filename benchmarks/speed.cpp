@@ -1,7 +1,7 @@
 // Prints the project's speed and memory figures, each as a ratio between runs made one after the other.
 //
-//   build/benchmarks/speed [NAME...]     with names, only those of: solvers threads output deflation large2d large3d
-//                                        and, in a build with MPI, ranks
+//   build/benchmarks/speed [NAME...]     with names, only those of: solvers threads output figures deflation large2d
+//                                        large3d and, in a build with MPI, ranks
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -61,10 +61,11 @@ struct Run {
   }
 };
 
-/// Runs the command as a user would. `file`, if given, is its last argument. The peak is that of the largest process.
+/// Runs the command as a user would, by default without the figures. `file`, if given, is its last argument. The peak
+/// is that of the largest process.
 Run run(const std::string& line, const std::string& file = {},
-        std::vector<std::string> words = {TOPOPT_DEFLATE_COMMAND}) {
-  std::istringstream stream(line + " --force --quiet --json --out");
+        std::vector<std::string> words = {TOPOPT_DEFLATE_COMMAND}, const std::string& criteria = "none") {
+  std::istringstream stream(line + " --criteria " + criteria + " --force --quiet --json --out");
   for (std::string word; stream >> word;) words.push_back(word);
   words.push_back(scratch());
   if (!file.empty()) words.push_back(file);
@@ -122,7 +123,8 @@ void threads() {
 }
 
 void output() {
-  const io::Job job = io::make_job("mbb", {{"out", {scratch(), "--out"}}, {"force", {"", "--force"}}}, {});
+  const io::Job job = io::make_job(
+      "mbb", {{"out", {scratch(), "--out"}}, {"force", {"", "--force"}}, {"criteria", {"none", "--criteria"}}}, {});
   std::atomic<double> writing = 0;  // summed over the threads, as if nothing went on meanwhile
   const double total = seconds_for([&] {
     std::optional<io::RunFolder> folder;
@@ -138,6 +140,19 @@ void output() {
   });
   report("mbb: share of writing the run folder and the gallery", fmt::format("{:.1f} %", 100 * writing / total),
          fmt::format("{:.3f} of {:.2f} s", writing.load(), total));
+}
+
+void figures() {
+  for (const std::string job : {"mbb", "cantilever --nelx 48 --nely 24 --nelz 12 --volfrac 0.2 --iters 5"}) {
+    double with = std::numeric_limits<double>::infinity();
+    double without = with;
+    for (int repeat = 0; repeat < 3; ++repeat) {
+      without = std::min(without, run(job).seconds);
+      with = std::min(with, run(job, {}, {TOPOPT_DEFLATE_COMMAND}, "all").seconds);
+    }
+    report(job.substr(0, job.find(" --volfrac")) + ": all figures add",
+           fmt::format("{:.0f} %", 100 * (with / without - 1)), fmt::format("{:.2f} and {:.2f} s", with, without));
+  }
 }
 
 void late_designs() {
@@ -199,9 +214,9 @@ void ranks() {
 
 int main(int argc, char** argv) {
   using namespace topopt_deflate;
-  std::vector<std::pair<std::string_view, void (*)()>> parts{{"solvers", solvers}, {"threads", threads},
-                                                             {"output", output},   {"deflation", late_designs},
-                                                             {"large2d", large2d}, {"large3d", large3d}};
+  std::vector<std::pair<std::string_view, void (*)()>> parts{
+      {"solvers", solvers},        {"threads", threads}, {"output", output},  {"figures", figures},
+      {"deflation", late_designs}, {"large2d", large2d}, {"large3d", large3d}};
 #ifdef TOPOPT_DEFLATE_MPIEXEC
   parts.emplace_back("ranks", ranks);
 #endif

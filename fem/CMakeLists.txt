@@ -15,6 +15,7 @@ topopt_deflate_library(fem
   criteria/continuum.cpp
   criteria/eigenvalue.cpp
   criteria/modes.cpp
+  criteria/stiffness_product.cpp
   criteria/stress.cpp
   mesh/connectivity.cpp
   mesh/elements.cpp

@@ -1,5 +1,7 @@
-// K^-1 A is symmetric in the inner product u . K v, but no solver here can multiply by K. So each vector of the method
-// is a pair (u, f) with f = K u. The operator gives such a pair for nothing, and u1 . f2 is the inner product.
+// K^-1 A is symmetric in the inner product u . K v, and Spectra takes about four of those for each solve. The quick way
+// avoids them: each of its vectors is a pair (u, f) with f = K u, which the operator gives for nothing, so that u1 . f2
+// is the inner product. Rounding can part u from f, most of all where tension prevails. So its result is checked
+// against K itself, and the sure way takes over if that fails.
 
 #include "fem/criteria/eigenvalue.hpp"
 
@@ -13,89 +15,119 @@
 namespace topopt_deflate::fem {
 namespace {
 
-/// u . f of a pair.
-double energy_of(std::span<const double> pair) {
-  const auto forces = pair.subspan(pair.size() / 2);
-  return std::inner_product(forces.begin(), forces.end(), pair.begin(), 0.0);
-}
-
-class PairOperator {
- public:
+/// A product as Spectra calls it.
+struct SpectraMatrix {
   using Scalar = double;
 
-  /// Spectra's tolerance is relative to the eigenvalue. The shift keeps it within reach where that is all but 0.
-  static constexpr double shift = 0.01;
+  Product product;
+  std::size_t size;
 
-  PairOperator(const Product& a, Solver& solver, std::size_t unknowns, double tolerance)
-      : a_(a), solver_(solver), tolerance_(tolerance), column_(unknowns) {}
-
-  [[nodiscard]] Eigen::Index rows() const { return 2 * std::ssize(column_); }
-
-  /// (K^-1 A u, A u).
-  void apply(const double* pair, std::span<double> result) const {
-    const std::size_t size = column_.size();
-    a_({pair, size}, column_);
-    std::ranges::copy(column_, result.subspan(size).begin());
-    solver_.solve({&column_, 1}, tolerance_);
-    std::ranges::copy(column_, result.begin());
-  }
-
-  /// Spectra has absolute thresholds, so the first call finds a unit that brings the eigenvalues near 1.
-  void perform_op(const double* pair, double* result) const {
-    const std::span<double> product(result, rows());
-    apply(pair, product);
-    if (unit_ == 0) unit_ = std::sqrt(energy_of(product) / energy_of({pair, product.size()}));
-    for (std::size_t k = 0; k < product.size(); ++k) product[k] = product[k] / unit_ + shift * pair[k];
-  }
-
-  [[nodiscard]] double unit() const { return unit_; }
-
- private:
-  const Product& a_;
-  Solver& solver_;
-  double tolerance_;
-  mutable std::vector<double> column_;
-  mutable double unit_ = 0;
+  [[nodiscard]] Eigen::Index rows() const { return static_cast<Eigen::Index>(size); }
+  void perform_op(const double* x, double* y) const { product({x, size}, {y, size}); }
 };
 
-/// (u, f) -> (f, 0).
-struct PairMetric {
-  std::size_t unknowns;
+double quadratic_form(const Product& matrix, std::span<const double> x) {
+  std::vector<double> product(x.size());
+  matrix(x, product);
+  return std::inner_product(x.begin(), x.end(), product.begin(), 0.0);
+}
 
-  void perform_op(const double* pair, double* result) const {
-    std::fill_n(std::copy_n(pair + unknowns, unknowns, result), unknowns, 0.0);
-  }
+struct LanczosLimits {
+  std::size_t basis;  // convergence is checked only when it is full
+  double tolerance;
 };
+
+/// For an operator that is symmetric in the inner product of `metric`. The start must be in its range.
+std::optional<Mode> run_lanczos(const Product& apply, const Product& metric, std::vector<double> start,
+                                const LanczosLimits& limits) try {
+  const double square = quadratic_form(metric, start);
+  if (square == 0) return Mode();
+  for (double& value : start) value /= std::sqrt(square);
+  double unit = 0;  // brings the eigenvalues near 1, since Spectra has absolute thresholds
+  const auto scaled = [&](std::span<const double> x, std::span<double> y) {
+    if (!std::ranges::all_of(x, [](double value) { return std::isfinite(value); }))
+      throw SolverError("the Lanczos method broke down");
+    apply(x, y);
+    if (unit == 0) unit = std::sqrt(quadratic_form(metric, y) / quadratic_form(metric, x));
+    for (double& value : y) value /= unit;
+  };
+  SpectraMatrix matrix{scaled, start.size()};
+  const SpectraMatrix inner_product{metric, start.size()};
+  Spectra::SymEigsBase<SpectraMatrix, SpectraMatrix> lanczos(matrix, inner_product, 1,
+                                                             static_cast<Eigen::Index>(limits.basis));
+  lanczos.init(start.data());
+  // Four for each digit is twice what ordinary designs need. More would be spent on those that never converge.
+  const auto restarts = static_cast<Eigen::Index>(std::ceil(-4 * std::log10(limits.tolerance)));
+  lanczos.compute(Spectra::SortRule::LargestAlge, restarts, limits.tolerance);
+  if (lanczos.info() != Spectra::CompInfo::Successful) return std::nullopt;
+  const double value = lanczos.eigenvalues()[0];
+  if (value <= 0) return Mode();
+  const Eigen::MatrixXd vector = lanczos.eigenvectors();
+  return Mode{value * unit, {vector.data(), vector.data() + vector.size()}};
+} catch (const std::runtime_error&) {
+  return std::nullopt;  // from the solver, or from Spectra's own decompositions
+}
+
+/// u -> K^-1 A u. If `result` is twice as long, A u follows.
+Product inverse_product(const Pencil& pencil, double tolerance) {
+  return [&pencil, tolerance, column = std::vector<double>(pencil.unknowns)](std::span<const double> u,
+                                                                             std::span<double> result) mutable {
+    pencil.a(u.first(column.size()), column);
+    if (result.size() > column.size()) std::ranges::copy(column, result.subspan(column.size()).begin());
+    pencil.solver.solve({&column, 1}, tolerance);
+    std::ranges::copy(column, result.begin());
+  };
+}
+
+/// The operator's image of noise, which is the same on every run.
+std::vector<double> start_from_noise(const Product& apply, std::size_t size) {
+  std::vector<double> noise(size);
+  std::minstd_rand engine;  // NOLINT(bugprone-random-generator-seed)
+  for (double& value : noise) value = 2.0 * static_cast<double>(engine()) / std::minstd_rand::max() - 1;
+  std::vector<double> start(size);
+  apply(noise, start);
+  return start;
+}
+
+/// Replaces the value by v . A v / v . K v, whose error is of second order in that of v. Nothing if the two disagree.
+std::optional<Mode> confirmed(std::optional<Mode> mode, const Pencil& pencil, double tolerance) {
+  if (!mode || mode->shape.empty()) return std::nullopt;
+  mode->shape.resize(pencil.unknowns);
+  const double quotient = quadratic_form(pencil.a, mode->shape) / quadratic_form(pencil.k, mode->shape);
+  if (!(std::abs(quotient - mode->value) <= 10 * tolerance * mode->value)) return std::nullopt;
+  mode->value = quotient;
+  return mode;
+}
+
+std::optional<Mode> the_quick_way(const Pencil& pencil, double tolerance) {
+  // Errors of an iterative solver reach the mode only in part, and least where the forces are as smooth as inertia.
+  const bool positive = pencil.spectrum == Spectrum::positive;
+  const Product apply = inverse_product(pencil, (positive ? 10 : 5) * tolerance);
+  const auto forces_of_pair = [](std::span<const double> pair, std::span<double> result) {
+    const auto end = std::ranges::copy(pair.subspan(pair.size() / 2), result.begin()).out;
+    std::fill(end, result.end(), 0.0);
+  };
+  const LanczosLimits limits{std::min<std::size_t>(positive ? 4 : 10, pencil.unknowns), tolerance};
+  return confirmed(run_lanczos(apply, forces_of_pair, start_from_noise(apply, 2 * pencil.unknowns), limits), pencil,
+                   tolerance);
+}
+
+std::optional<Mode> the_sure_way(const Pencil& pencil, double tolerance) {
+  const Product apply = inverse_product(pencil, tolerance / 100);
+  const LanczosLimits limits{std::min<std::size_t>(20, pencil.unknowns), tolerance};
+  std::optional<Mode> mode = run_lanczos(apply, pencil.k, start_from_noise(apply, pencil.unknowns), limits);
+  // Rounding may leave K's energy of a piece that only void holds with few digits.
+  constexpr double loose_agreement = 1e-3;
+  return mode && mode->shape.empty() ? mode : confirmed(std::move(mode), pencil, loose_agreement);
+}
 
 }  // namespace
 
-std::optional<Mode> greatest_eigenvalue(const Product& a, Spectrum spectrum, Solver& solver, std::size_t unknowns,
-                                        double tolerance) try {
-  constexpr int most_restarts = 150;
-  PairOperator pair_operator(a, solver, unknowns, tolerance);
-  std::vector<double> noise(unknowns);
-  std::minstd_rand engine;  // NOLINT(bugprone-random-generator-seed): the same figures on every run
-  for (double& value : noise) value = 2.0 * static_cast<double>(engine()) / std::minstd_rand::max() - 1;
-  std::vector<double> start(2 * unknowns);
-  pair_operator.apply(noise.data(), start);
-  const double energy = energy_of(start);
-  if (!(energy > 0)) return Mode();
-  for (double& value : start) value /= std::sqrt(energy);
-
-  // Convergence is only checked with a full basis. A frequency needs few steps, and buckling more.
-  const Eigen::Index basis = std::min<Eigen::Index>(spectrum == Spectrum::positive ? 6 : 12, pair_operator.rows() / 2);
-  const PairMetric metric{unknowns};
-  Spectra::SymEigsBase<PairOperator, PairMetric> lanczos(pair_operator, metric, 1, basis);
-  lanczos.init(start.data());
-  lanczos.compute(Spectra::SortRule::LargestAlge, most_restarts, tolerance);
-  if (lanczos.info() != Spectra::CompInfo::Successful) return std::nullopt;
-  const double value = lanczos.eigenvalues()[0] - PairOperator::shift;
-  if (!std::isfinite(value)) return std::nullopt;
-  if (value <= tolerance * PairOperator::shift) return Mode();
-  const Eigen::MatrixXd pair = lanczos.eigenvectors();
-  return Mode{value * pair_operator.unit(), {pair.data(), pair.data() + unknowns}};
-} catch (const std::runtime_error&) {
-  return std::nullopt;  // from the solver, or from Spectra's own decompositions
+std::optional<Mode> greatest_eigenvalue(const Pencil& pencil, double tolerance) try {
+  std::optional<Mode> mode = the_quick_way(pencil, tolerance);
+  return mode ? mode : the_sure_way(pencil, tolerance);
+} catch (const SolverError&) {
+  return std::nullopt;
 }
 
 }  // namespace topopt_deflate::fem

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "fem/criteria/continuum.hpp"
-#include "fem/criteria/eigenvalue.hpp"
+#include "fem/criteria/stiffness_product.hpp"
 
 namespace topopt_deflate::fem {
 namespace {
@@ -68,6 +68,23 @@ void add_compression(const ShapeSample& at, const Stress& stress, std::span<doub
   }
 }
 
+/// Whether no element is compressed by more than a millionth of the greatest stress, which is rounding. That holds if
+/// the pivots of sigma + epsilon I are positive.
+bool compresses_nothing(std::span<const Stress> stresses) {
+  double greatest = 0;
+  for (const Stress& stress : stresses) {
+    for (const double component : stress) greatest = std::max(greatest, std::abs(component));
+  }
+  const double epsilon = 1e-6 * greatest;
+  return greatest == 0 || std::ranges::all_of(stresses, [&](const Stress& stress) {
+           const auto [xx, yy, zz, xy, xz, yz] = stress;
+           const double first = xx + epsilon;
+           const double second = yy + epsilon - xy * xy / first;
+           const double third = zz + epsilon - xz * xz / first - std::pow(yz - xy * xz / first, 2) / second;
+           return first > 0 && second > 0 && third > 0;
+         });
+}
+
 /// Elements whose value is zero are left out.
 template <class Value, class AddPoint>
 NodalMatrix integrate_over(const Model& model, std::span<const Value> values, Integrand integrand,
@@ -86,20 +103,22 @@ NodalMatrix integrate_over(const Model& model, std::span<const Value> values, In
 
 }  // namespace
 
-std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::span<const double> mass_densities,
-                                     double tolerance) {
+std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::span<const double> factors,
+                                     std::span<const double> mass_densities, double tolerance) {
   const NodalMatrix mass = integrate_over(model, mass_densities, Integrand::values, add_mass);
-  std::optional<Mode> mode =
-      greatest_eigenvalue(std::cref(mass), Spectrum::positive, solver, model.dof_count(), tolerance);
+  std::optional<Mode> mode = greatest_eigenvalue(
+      {std::cref(mass), Spectrum::positive, stiffness_product(model, factors), solver, model.dof_count()}, tolerance);
   if (mode) mode->value = 1 / (2 * std::numbers::pi * std::sqrt(mode->value));
   return mode;
 }
 
-std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const Stress> stresses,
-                                    double tolerance) {
+std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const double> factors,
+                                    std::span<const Stress> stresses, double tolerance) {
+  if (compresses_nothing(stresses)) return Mode{.value = HUGE_VAL};
   const NodalMatrix compression = integrate_over(model, stresses, Integrand::gradients, add_compression);
-  std::optional<Mode> mode =
-      greatest_eigenvalue(std::cref(compression), Spectrum::of_both_signs, solver, model.dof_count(), tolerance);
+  std::optional<Mode> mode = greatest_eigenvalue(
+      {std::cref(compression), Spectrum::of_both_signs, stiffness_product(model, factors), solver, model.dof_count()},
+      tolerance);
   if (mode) mode->value = 1 / mode->value;
   return mode;
 }

@@ -26,11 +26,11 @@ bool out_of_room(const std::error_code& error) {
   return error == std::errc::no_space_on_device || error == std::errc::file_too_large || error.value() == EDQUOT;
 }
 
-/// The figures of one design are worked out while the other threads go on with the next.
-topopt::Settings with_a_share_of_the_threads(topopt::Settings settings) {
+/// The figures of a design are worked out while the other threads go on with the next, if there is one.
+int threads_for_figures(const topopt::Settings& settings, int index) {
   constexpr int most_side_by_side = 6;
-  settings.threads /= std::min({settings.threads, settings.designs_at_once, settings.iters + 1, most_side_by_side});
-  return settings;
+  return settings.threads /
+         std::min({settings.threads, settings.designs_at_once, settings.iters + 1 - index, most_side_by_side});
 }
 
 void append_those_about_figures(const std::vector<std::string>& warnings, std::vector<std::string>& to) {
@@ -44,8 +44,7 @@ RunFolder::RunFolder(const Job& job)
       path_(lead_tells(job.processes, [&] { return folder_for(job); })),
       checkpoint_(path_, job.problem.model, job.processes),
       summary_(job),
-      assessor_(job.problem, with_a_share_of_the_threads(job.config.settings), job.config.criteria,
-                topopt::Precision::to_compare, job.processes) {
+      assessor_(job.problem, job.config.settings, job.config.criteria, topopt::Precision::to_compare, job.processes) {
   on_lead(job.processes, [&] { claim(); });
   summary_.inherited = std::stoul(lead_tells(job.processes, [&] { return std::to_string(summary_.inherited); }));
   on_each(job.processes, [&] {
@@ -147,6 +146,7 @@ topopt::Assessment RunFolder::assess(const topopt::Design& design, bool is_on_di
     stored = topopt::Portion(job_.problem.model.geometry, job_.processes).scatter(stored);
   }
   const std::vector<double>& density = is_on_disk ? stored : design.analysis.density;
+  assessor_.use_threads(threads_for_figures(job_.config.settings, design.index));
   return density.empty() ? assessment : assessor_.assess(density);
 }
 

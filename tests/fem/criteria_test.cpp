@@ -55,23 +55,39 @@ TEST(Criteria, AColumnHasEulersLoadAndTheFrequencyOfABeam) {
       continue;  // one row of them is a mechanism
     const Model model = steel_column(kind);
     const std::unique_ptr<Solver> solver = make_solver(model);
-    solver->update(std::vector<double>(model.element_count(), 1));
+    const std::vector<double> solid(model.element_count(), 1);
+    solver->update(solid);
     const std::vector<Stress> stresses(model.element_count(), Stress{-1e6});  // of 1 N
-    EXPECT_NEAR(lowest_buckling(model, *solver, stresses, 1e-4).value_or(Mode()).value / euler, 1, 0.01);
+    EXPECT_NEAR(lowest_buckling(model, *solver, solid, stresses, 1e-4).value_or(Mode()).value / euler, 1, 0.01);
     const std::vector<double> steel(model.element_count(), 7850);
-    EXPECT_NEAR(lowest_vibration(model, *solver, steel, 1e-4).value_or(Mode()).value / beam, 1, 0.005);
+    EXPECT_NEAR(lowest_vibration(model, *solver, solid, steel, 1e-4).value_or(Mode()).value / beam, 1, 0.005);
   }
 }
 
 TEST(Criteria, AColumnInTensionHasNoBucklingFactor) {
   const Model model = steel_column({ElementShape::quadrilateral});
   const std::unique_ptr<Solver> solver = make_solver(model);
-  solver->update(std::vector<double>(model.element_count(), 1));
+  const std::vector<double> solid(model.element_count(), 1);
+  solver->update(solid);
   for (const double pull : {1e6, 0.0}) {
     const std::vector<Stress> stresses(model.element_count(), Stress{pull});
-    const std::optional<Mode> mode = lowest_buckling(model, *solver, stresses, 1e-3);
+    const std::optional<Mode> mode = lowest_buckling(model, *solver, solid, stresses, 1e-3);
     EXPECT_EQ(mode.value_or(Mode()).value, HUGE_VAL) << pull;
   }
+}
+
+TEST(Criteria, ALittleCompressionAmidMuchTensionIsFound) {
+  const Model model = steel_column({ElementShape::quadrilateral, true});
+  const std::unique_ptr<Solver> solver = make_solver(model);
+  const std::vector<double> solid(model.element_count(), 1);
+  solver->update(solid);
+  // Tension at the root holds the rest like a clamp, so the last quarter buckles a little sooner than a clamped column.
+  std::vector<Stress> stresses(model.element_count(), Stress{3e7});
+  std::fill(stresses.begin() + 30, stresses.end(), Stress{-1e6});
+  const double clamped = std::pow(std::numbers::pi / (2 * 0.01), 2) * 2.1e11 * 1e-12 / 12;
+  const double factor = lowest_buckling(model, *solver, solid, stresses, 1e-4).value_or(Mode()).value;
+  EXPECT_GT(factor, 0.7 * clamped);
+  EXPECT_LT(factor, clamped);
 }
 
 TEST(Criteria, OnlyLoadsAndSupportsOffAWholeFaceAreConcentrated) {

@@ -148,7 +148,11 @@ TEST(Ranks, ResumeOnAnotherNumberAfterOneIsKilled) {
   const Outcome alone = here.run(job + std::to_string(count));
   ASSERT_EQ(alone.status, 0) << alone.err;
   expect_confirmed_optima(here, problem, "run", count + 1);
-  EXPECT_EQ(designs_of(here, "run")[0], before[0]);
+  const Json after = designs_of(here, "run")[0];
+  for (const char* key : {"compliance", "file", "iterations", "status"}) EXPECT_EQ(after[key], before[0][key]) << key;
+  for (const char* key : {"max_stress", "max_displacement", "mass"})
+    EXPECT_NEAR(before[0][key].get<double>() / after[key].get<double>(), 1, 1e-4) << key << " on ranks";
+  EXPECT_TRUE(before[0]["frequency"].is_null() && after["frequency"].is_number());
 }
 
 TEST(Ranks, TakeUpTheCheckpointOfOneProcess) {

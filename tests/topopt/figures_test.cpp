@@ -71,6 +71,11 @@ TEST(Figures, NoModeOfVoidPassesForThatOfThePart) {
   const Assessment found = assess(problem, settings, density);
   EXPECT_NEAR(ratio(found.figures.frequency, of_the_beam), 1, 1e-3);
   EXPECT_THAT(found.warnings, ::testing::Contains(::testing::HasSubstr("frequency leaves out")));
+
+  density[14 * 24 + 12] = 0;
+  density[10 * 24 + 12] = density[11 * 24 + 13] = 1;  // the second hangs by a corner
+  EXPECT_THAT(assess(problem, settings, density).warnings,
+              ::testing::Contains(::testing::HasSubstr("frequency is that of a hinge")));
 }
 
 TEST(Figures, AreTheSameOnEverySolverAndNumberOfThreads) {

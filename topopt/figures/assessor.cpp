@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "topopt/analysis/analyser.hpp"
 #include "topopt/analysis/simp.hpp"
@@ -45,6 +46,11 @@ Assessor::Assessor(const Problem& problem, const Settings& settings, Criteria cr
   if (criteria != Criteria::none) stress_counts_ = clear_of_concentrations(problem.model, portion_, settings.rmin);
 }
 
+void Assessor::use_threads(int threads) {
+  const int useful = useful_threads(problem_, threads);
+  if (std::exchange(solver_options_.threads, useful) != useful) solver_.reset();
+}
+
 fem::Solver& Assessor::fresh_solver() {
   if (!solver_) solver_ = portion_.make_solver(problem_.model, solver_options_);
   solver_->restart();
@@ -71,8 +77,8 @@ Assessment Assessor::assess(std::span<const double> density) try {
 
   if (criteria_ == Criteria::all && !portion_.processes().is_distributed() &&
       !std::holds_alternative<fem::Truss>(problem_.model.geometry)) {
-    const PartModes modes(problem_.model, solver, density, mode_tolerance_);
-    modes.add_buckling(factors, response, found);
+    const PartModes modes(problem_.model, solver, density, factors, mode_tolerance_);
+    modes.add_buckling(response, found);
     if (found.figures.mass) modes.add_vibration(found);
   }
   return found;

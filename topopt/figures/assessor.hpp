@@ -9,8 +9,8 @@
 namespace topopt_deflate::topopt {
 
 enum class Precision {
-  to_compare,  ///< About four digits, at a small share of the cost of finding a design.
-  to_verify,   ///< Six or more.
+  to_compare,  ///< Three or four digits, at a small share of the cost of finding a design.
+  to_verify,   ///< Six.
 };
 
 /// Works out the figures of one design after another. Each is analysed afresh, so its figures depend on nothing but its
@@ -20,6 +20,9 @@ class Assessor {
   /// Keeps references to the problem and the processes.
   Assessor(const Problem& problem, const Settings& settings, Criteria criteria, Precision precision,
            const Processes& processes = lone_process());
+
+  /// At first it has those of the settings. The figures are the same on any number.
+  void use_threads(int threads);
 
   Assessment assess(std::span<const double> density);
 

@@ -41,6 +41,15 @@ double PartModes::longest_from(double least_density, const fem::Mode& mode) cons
   return mode.shape.empty() ? -1 : longest_displacement(model_, elements, mode.shape);
 }
 
+bool PartModes::is_held_by_void(const fem::Mode& mode) const {
+  std::vector<double> energies(density_.size());
+  add_energies_(mode.shape, energies);
+  double surplus = 0;
+  for (std::size_t j = 0; j < energies.size(); ++j)
+    surplus += (density_[j] < faint ? 1 : -1) * factors_[j] * energies[j];
+  return surplus > 0;
+}
+
 std::optional<fem::Mode> PartModes::lowest_of_the_part(const Finder& find, const std::string& figure,
                                                        std::vector<std::string>& warnings) const {
   std::optional<fem::Mode> mode = find(faint);
@@ -52,20 +61,25 @@ std::optional<fem::Mode> PartModes::lowest_of_the_part(const Finder& find, const
   }
   if (!mode) warnings.push_back(figure + " did not converge.");
   if (!mode || mode->shape.empty()) return std::nullopt;
+  if (is_held_by_void(*mode)) {
+    warnings.push_back(figure +
+                       " is that of a hinge: some elements are joined only at a corner or an edge, and can turn freely."
+                       " Smaller elements would help.");
+  }
   if (length <= 0) length = longest_from(faint, *mode);  // a design that is grey all over
   for (double& component : mode->shape) component /= length;
   return mode;
 }
 
-void PartModes::add_buckling(std::span<const double> factors, const fem::Response& response, Assessment& found) const {
+void PartModes::add_buckling(const fem::Response& response, Assessment& found) const {
   const auto over_load_cases = [&](double least_density) -> std::optional<fem::Mode> {
     fem::Mode lowest{.value = HUGE_VAL};
     for (const std::vector<double>& u : response.displacements) {
       std::vector<fem::Stress> stresses = centre_stresses(model_, u);
       for (std::size_t j = 0; j < stresses.size(); ++j) {
-        for (double& component : stresses[j]) component *= density_[j] >= least_density ? factors[j] : 0;
+        for (double& component : stresses[j]) component *= density_[j] >= least_density ? factors_[j] : 0;
       }
-      std::optional<fem::Mode> mode = lowest_buckling(model_, solver_, stresses, tolerance_);
+      std::optional<fem::Mode> mode = lowest_buckling(model_, solver_, factors_, stresses, tolerance_);
       if (!mode) return std::nullopt;
       if (mode->value < lowest.value) lowest = *std::move(mode);
     }
@@ -82,7 +96,7 @@ void PartModes::add_vibration(Assessment& found) const {
     std::vector<double> masses(density_.size());
     for (std::size_t j = 0; j < masses.size(); ++j)
       masses[j] = density_[j] >= least_density ? density_[j] * model_.substance(j).density.value_or(0) : 0;
-    return lowest_vibration(model_, solver_, masses, tolerance_);
+    return lowest_vibration(model_, solver_, factors_, masses, tolerance_);
   };
   if (std::optional<fem::Mode> mode = lowest_of_the_part(with_mass, frequency_subject, found.warnings)) {
     found.figures.frequency = mode->value;

@@ -3,6 +3,7 @@
 #include <functional>
 #include <string>
 
+#include "fem/energies.hpp"
 #include "topopt/shape/raster.hpp"
 #include "topopt_deflate/fem/criteria.hpp"
 #include "topopt_deflate/topopt/figures.hpp"
@@ -21,10 +22,16 @@ double longest_displacement(const fem::Model& model, const Mask& elements, std::
 /// mass nor stress, since with their little stiffness they would have modes of their own.
 class PartModes {
  public:
-  PartModes(const fem::Model& model, fem::Solver& solver, std::span<const double> density, double tolerance)
-      : model_(model), solver_(solver), density_(density), tolerance_(tolerance) {}
+  PartModes(const fem::Model& model, fem::Solver& solver, std::span<const double> density,
+            std::span<const double> factors, double tolerance)
+      : model_(model),
+        solver_(solver),
+        density_(density),
+        factors_(factors),
+        tolerance_(tolerance),
+        add_energies_(fem::make_energy_function(model, 1)) {}
 
-  void add_buckling(std::span<const double> factors, const fem::Response& response, Assessment& found) const;
+  void add_buckling(const fem::Response& response, Assessment& found) const;
   void add_vibration(Assessment& found) const;
 
  private:
@@ -34,12 +41,17 @@ class PartModes {
   /// Nothing if there is no mode, with a warning if that is for lack of convergence.
   std::optional<fem::Mode> lowest_of_the_part(const Finder& find, const std::string& figure,
                                               std::vector<std::string>& warnings) const;
+
+  /// Whether most of its strain energy is in faint elements.
+  [[nodiscard]] bool is_held_by_void(const fem::Mode& mode) const;
   [[nodiscard]] double longest_from(double least_density, const fem::Mode& mode) const;
 
   const fem::Model& model_;
   fem::Solver& solver_;
   std::span<const double> density_;
+  std::span<const double> factors_;
   double tolerance_;
+  fem::EnergyFunction add_energies_;
 };
 
 }  // namespace topopt_deflate::topopt

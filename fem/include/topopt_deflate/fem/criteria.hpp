@@ -27,16 +27,17 @@ struct Mode {
   std::vector<double> shape{};  ///< Displacements, of any size.
 };
 
-// The functions below are for grids and meshes. The stiffness is that of the solver's last analysis or update. They
-// give nothing if they do not converge. `tolerance` is on the relative residual; the error in the value is far smaller.
+// The functions below are for grids and meshes. The solver's last analysis or update must have had these factors.
+// They give nothing if they do not converge. `tolerance` is on the relative residual; the error in the value is far
+// smaller.
 
 /// The lowest frequency, in cycles for each unit of time, with this mass density in each element and consistent mass.
-std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::span<const double> mass_densities,
-                                     double tolerance);
+std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::span<const double> factors,
+                                     std::span<const double> mass_densities, double tolerance);
 
 /// The least positive factor on these stresses at which the model buckles. It is infinite, and has no shape, if they
 /// compress nothing.
-std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const Stress> stresses,
-                                    double tolerance);
+std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const double> factors,
+                                    std::span<const Stress> stresses, double tolerance);
 
 }  // namespace topopt_deflate::fem
