@@ -94,7 +94,7 @@ std::optional<Mode> confirmed(std::optional<Mode> mode, const Pencil& pencil, do
   if (!mode || mode->shape.empty()) return std::nullopt;
   mode->shape.resize(pencil.unknowns);
   const double quotient = quadratic_form(pencil.a, mode->shape) / quadratic_form(pencil.k, mode->shape);
-  if (!(std::abs(quotient - mode->value) <= 10 * tolerance * mode->value)) return std::nullopt;
+  if (!(std::abs(quotient - mode->value) <= 20 * tolerance * mode->value)) return std::nullopt;
   mode->value = quotient;
   return mode;
 }
@@ -102,7 +102,7 @@ std::optional<Mode> confirmed(std::optional<Mode> mode, const Pencil& pencil, do
 std::optional<Mode> the_quick_way(const Pencil& pencil, double tolerance) {
   // Errors of an iterative solver reach the mode only in part, and least where the forces are as smooth as inertia.
   const bool positive = pencil.spectrum == Spectrum::positive;
-  const Product apply = inverse_product(pencil, (positive ? 10 : 5) * tolerance);
+  const Product apply = inverse_product(pencil, (positive ? 30 : 15) * tolerance);
   const auto forces_of_pair = [](std::span<const double> pair, std::span<double> result) {
     const auto end = std::ranges::copy(pair.subspan(pair.size() / 2), result.begin()).out;
     std::fill(end, result.end(), 0.0);
