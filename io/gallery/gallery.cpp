@@ -73,8 +73,8 @@ double estimate_gallery_bytes(const fem::Model& model, std::size_t designs) {
   const auto most_cells = static_cast<double>(ShownModel::most_cells(designs));
   const double cells = std::holds_alternative<fem::Mesh>(model.geometry) ? most_cells : std::min(most_cells, elements);
   const double page = count * (cells + 2000) + std::min<double>(most_field_bytes, count * cells * (1 + 3 * motions));
-  const double sheet = 7 * 400 * 420 * std::min(count, 1000.0);  // the pixels, and their copy to encode
-  return copies * (file + page) + sheet + elements * (bytes_to_compare + (sizeof(float) + 1) * count);
+  return copies * (file + page) + contact_sheet_bytes(model, designs) +
+         elements * (bytes_to_compare + (sizeof(float) + 1) * count);
 }
 
 std::vector<std::string> write_gallery(const Path& folder) {

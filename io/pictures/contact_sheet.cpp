@@ -22,6 +22,10 @@ std::string in_words(topopt::Status status) {
   return words;
 }
 
+int height_of_picture(const fem::Model& model) {
+  return static_cast<int>(std::lround(picture_width * std::clamp(picture_aspect(model), 0.05, 1.0)));
+}
+
 void draw_key(Canvas& canvas, Pixel at, bool has_void) {
   canvas.text(at, "supports", Align::left, colours::blue);
   canvas.text({at.x + 76, at.y}, "loads", Align::left, load_colour(0));
@@ -32,6 +36,12 @@ void draw_key(Canvas& canvas, Pixel at, bool has_void) {
 
 }  // namespace
 
+double contact_sheet_bytes(const fem::Model& model, std::size_t designs) {
+  constexpr double for_a_pixel = 8;  // on the canvas, in its copy for the encoder, and in the file
+  return for_a_pixel * (picture_width + 2 * rim) * (height_of_picture(model) + label_height + 2 * rim) *
+         static_cast<double>(std::min(designs, most_designs));
+}
+
 std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const DesignRow> rows,
                                std::span<const Shades> designs) {
   if (rows.empty()) {
@@ -40,8 +50,7 @@ std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const D
     return canvas.png();
   }
   const auto count = static_cast<int>(std::min(rows.size(), most_designs));
-  const int picture_height =
-      static_cast<int>(std::lround(picture_width * std::clamp(picture_aspect(problem.model), 0.05, 1.0)));
+  const int picture_height = height_of_picture(problem.model);
   const int cell_width = picture_width + 2 * rim;
   const int cell_height = label_height + picture_height + 2 * rim;
   const int columns =

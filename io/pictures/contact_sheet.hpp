@@ -13,4 +13,7 @@ namespace topopt_deflate::io {
 std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const DesignRow> rows,
                                std::span<const Shades> designs);
 
+/// The memory that it takes to draw.
+double contact_sheet_bytes(const fem::Model& model, std::size_t designs);
+
 }  // namespace topopt_deflate::io

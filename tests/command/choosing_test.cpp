@@ -92,7 +92,7 @@ TEST(Choosing, FiltersTheTableThePicturesAndThePlot) {
 
   browser.type("[name=excess]", "2");
   EXPECT_THAT(designs_in(browser, "tbody tr"), ElementsAre(1));
-  browser.type("[name=volume]", "-1");
+  browser.type("[name=buckling_factor]", "9");  // which makes it 1e09
   EXPECT_EQ(browser.text("#passing"), "No design meets these limits.");
   browser.click("#clear");
   EXPECT_EQ(designs_in(browser, ".card").size(), 6);

@@ -60,6 +60,8 @@ TEST(Gallery, SortsComparesAndMirrors) {
   EXPECT_GT(browser.count_pixels("#figure-difference", orange), 300);
   EXPECT_GT(browser.count_pixels("#figure-difference", teal), 300);
   browser.press(".point[data-index='3']", "Enter", Browser::enter);
+  EXPECT_EQ(browser.text("#to-comparison"), "Compare 3 with 2");
+  browser.click("[data-index=\"3\"] button.b");
   EXPECT_EQ(browser.picture("#figure-a"), browser.picture("#figure-b"));
   EXPECT_EQ(browser.count_pixels("#figure-difference", orange), 0);
 
@@ -95,7 +97,8 @@ TEST(Gallery, ShowsNamesAsTyped) {
   const std::vector<std::string> arrays = browser.evaluate(
       "[...new DOMParser().parseFromString(" + head.dump() +
       ", 'text/xml').querySelectorAll('PointData DataArray')].map((array) => array.getAttribute('Name'))");
-  EXPECT_THAT(arrays, ElementsAre("displacement", "displacement " + markup, "displacement " + closing));
+  EXPECT_THAT(arrays,
+              ElementsAre("displacement", "displacement " + markup, "displacement " + closing, "buckling_mode"));
   EXPECT_EQ(here.read("run/history.csv").find_first_of("<&\""), std::string::npos);
   expect_quiet_and_offline(browser, 1);
 }

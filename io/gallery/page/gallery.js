@@ -135,7 +135,7 @@ function makeCard(design) {
   const [status, meaning] = STATUSES[design.status];
   card.dataset.index = design.index;
   card.classList.toggle("best", design.index === run.best);
-  part("h3 a", { textContent: `Design ${design.index}`, title: "Show in detail", onclick: () => choose({ a: design }) });
+  part("h3 a", { textContent: `Design ${design.index}`, title: "Show in detail", onclick: () => inspect(design) });
   part(".status", { textContent: status, title: meaning }).classList.add(design.status);
   part(".compliance", { textContent: complianceText(design) });
   part(".excess", { textContent: excessText(design) });
@@ -216,7 +216,8 @@ function drawTradeOff() {
   const numbers = new Intl.ListFormat("en-GB").format(front.map(({ index }) => String(index)));
   const subject = front.length > 12 ? `${front.length} designs` : `${front.length === 1 ? "design" : "designs"} ${numbers}`;
   const lacking = [...passing].filter((design) => across.of(design) === null || up.of(design) === null).length;
-  byId("front").textContent = (front.length === 0 ? "There is no sound design to choose here." : `No other design beats ${subject} in both.`) +
+  byId("front").textContent =
+    (front.length === 0 ? "There is no sound design to choose here." : `No other design beats ${subject} in both.`) +
     (lacking === 0 ? "" : ` ${counted(lacking, "design lacks", "designs lack")} one of the two figures.`);
 }
 
@@ -225,7 +226,8 @@ function drawPlots() {
   drawHistories(byId("histories"), designs, roleOf);
 }
 
-const inspect = (design) => choose({ a: design });
+/** If the design was B, A takes its place there, so that there are still two to compare. */
+const inspect = (design) => choose({ a: design, b: design === chosen.b ? chosen.a : chosen.b });
 
 function choose(change) {
   const { a, b } = Object.assign(chosen, change);
@@ -311,6 +313,7 @@ function showDesigns() {
     cards.push(makeCard(design));
   }
   for (const role of ["a", "b", "difference"]) compared[role] = addFigure(byId(`figure-${role}`));
+  byId("designs").classList.toggle("many", designs.length > 100); // so that only the cards in sight are laid out
   showLegend();
   wireControls();
   wireChoosing();

@@ -70,7 +70,9 @@ class Inspector {
     byId("scale").hidden = !field;
     byId("beyond").hidden = view !== "stress" || !unpackShades(this.scene, field.levels).includes(255);
     const top = field?.top ?? (view === "deformed" ? field?.longest : 1);
-    [...byId("ticks").children].forEach((tick, k) => (tick.textContent = k === 0 || !field ? "0" : numberText((top * k) / 4, k === 4 ? 4 : 3)));
+    [...byId("ticks").children].forEach((tick, k) => {
+      tick.textContent = k === 0 || !field ? "0" : numberText((top * k) / 4, k === 4 ? 4 : 3);
+    });
     this.#describe();
   }
 

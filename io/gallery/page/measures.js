@@ -72,12 +72,12 @@ function sortedBy(measure, designs, reversed) {
   return [...designs].sort((p, q) => group(p) - group(q) || sign * (measure.of(p) - measure.of(q)));
 }
 
-/** The fit designs that are best in a measure; none if they are all alike. */
+/** The fit designs that are best in a measure; none if they are all alike, as masses mostly are. */
 function bestIn(measure, designs) {
   const rivals = designs.filter((design) => isFit(design) && measure.of(design) !== null);
-  const least = Math.min(...rivals.map((design) => measure.cost(design)));
-  const best = rivals.filter((design) => measure.cost(design) === least);
-  return best.length < rivals.length ? best : [];
+  const costs = rivals.map((design) => measure.cost(design));
+  const least = Math.min(...costs);
+  return Math.max(...costs) - least > 1e-3 * Math.abs(least) ? rivals.filter((_, k) => costs[k] === least) : [];
 }
 
 /** The fit designs for which no other is as good in both measures and better in one, from the best in the first. */

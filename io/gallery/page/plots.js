@@ -28,7 +28,8 @@ function linearAxis(title, values) {
   const { low, high } = paddedRange(values, 1e-3 * Math.abs(values[0]) || 1e-3);
   const ticks = roundTicks(low, high);
   const size = Math.max(-low, high);
-  const text = (at) => (at !== 0 && (size < 1e-3 || size >= 1e6) ? Number(at.toPrecision(6)).toExponential().replace("e+", "e") : rounded(at, 6));
+  const text = (at) =>
+    (at !== 0 && (size < 1e-3 || size >= 1e6) ? Number(at.toPrecision(6)).toExponential().replace("e+", "e") : rounded(at, 6));
   return { title, low, high, ticks: ticks.map((at) => ({ at, text: text(at) })) };
 }
 
@@ -77,7 +78,7 @@ function labelPoints(svg, designs, placeOf) {
     const [x, y] = placeOf(design);
     const half = 3.6 * String(design.index).length;
     const free = [[1, -1], [-1, -1], [1, 1], [-1, 1]]
-      .map(([right, down]) => ({ x: x + right * (half + 6), y: y + down * 9, half }))
+      .map(([right, down]) => ({ x: x + right * (half + 8), y: y + down * 10, half }))
       .find((label) => taken.every((other) => Math.abs(other.x - label.x) >= other.half + half || Math.abs(other.y - label.y) > 10));
     if (!free) continue;
     taken.push(free);

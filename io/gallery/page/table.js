@@ -2,12 +2,13 @@
 
 const addElement = (parent, tag, properties = {}) => parent.appendChild(Object.assign(document.createElement(tag), properties));
 
-/** Makes a long list one stop of the Tab key. The arrow keys move among its items that are not hidden. */
+/** Makes a long list one stop of the Tab key. The arrow keys go from item to item, and choose it. */
 function makeRoving(container, selector) {
   container.addEventListener("keydown", (event) => {
     const items = [...container.querySelectorAll(selector)];
     const place = items.indexOf(event.target);
-    const next = { ArrowUp: place - 1, ArrowLeft: place - 1, ArrowDown: place + 1, ArrowRight: place + 1, Home: 0, End: items.length - 1 }[event.key];
+    const [back, on] = [place - 1, place + 1];
+    const next = { ArrowUp: back, ArrowLeft: back, ArrowDown: on, ArrowRight: on, Home: 0, End: items.length - 1 }[event.key];
     if (place < 0 || next === undefined) return;
     event.preventDefault();
     items[next]?.focus();
@@ -73,7 +74,9 @@ function makeFilters(form, designs, measures) {
     return (design) => input.value === "" || measure.meets(design, input.valueAsNumber);
   };
   const tests = [addLimit(new Measure({ key: "excess", better: "lower" }), "compliance within", " (% of best)")];
-  for (const measure of measures.filter(({ key }) => key !== "compliance" && key !== "partCompliance")) {
+  // A limit cannot tell designs apart by a figure that they share, as they mostly do the volume.
+  const varies = (measure) => new Set(designs.map((design) => measure.of(design)?.toPrecision(3))).size > 1;
+  for (const measure of measures.filter(({ key }) => key !== "compliance" && key !== "partCompliance").filter(varies)) {
     const side = measure.better === "lower" ? "under" : "over";
     tests.push(addLimit(measure, `${measure.label} ${side}`, measure.unit && ` (${measure.unit.trim()})`));
   }
