@@ -1,10 +1,10 @@
 # The tests take a sample of these problems.
-add_library(topopt_deflate_trials STATIC audit.cpp generated_problem.cpp)
+add_library(topopt_deflate_trials STATIC audit.cpp generated_problem.cpp limit_trials.cpp)
 topopt_deflate_configure(topopt_deflate_trials)
 target_include_directories(topopt_deflate_trials PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(topopt_deflate_trials PUBLIC topopt_deflate::topopt)
 
-foreach(name IN ITEMS multigrid quality speed wide)
+foreach(name IN ITEMS limits multigrid quality speed wide)
   add_executable(${name} ${name}.cpp)
   topopt_deflate_configure(${name})
   target_link_libraries(${name} PRIVATE topopt_deflate_io topopt_deflate_trials)

@@ -1,6 +1,7 @@
 // Prints the project's speed and memory figures, each as a ratio between runs made one after the other.
 //
-//   build/benchmarks/speed [NAME...]     with names, only those of: solvers threads output figures deflation large2d
+//   build/benchmarks/speed [NAME...]     with names, only those of: solvers threads output figures stress deflation
+//   large2d
 //                                        large3d and, in a build with MPI, ranks
 
 #include <fcntl.h>
@@ -155,6 +156,19 @@ void figures() {
   }
 }
 
+void stress_limit() {
+  // With --max-steps, every analysis is on the full grid.
+  const std::string job = "mbb --iters 0 --threads 1 --max-steps 150";
+  double plain = std::numeric_limits<double>::infinity();
+  double limited = plain;
+  for (int repeat = 0; repeat < 3; ++repeat) {
+    plain = std::min(plain, run(job).step_in(0));
+    limited = std::min(limited, run(job + " --max-stress 0.55").step_in(0));
+  }
+  report("mbb: a step with a stress limit against a plain one", fmt::format("{:.2f}x", limited / plain),
+         fmt::format("{:.2f} and {:.2f} ms", limited, plain));
+}
+
 void late_designs() {
   for (const std::string problem : {"mbb", "truss --ground paper"}) {
     const Run many = run(problem + " --iters 100");
@@ -215,8 +229,8 @@ void ranks() {
 int main(int argc, char** argv) {
   using namespace topopt_deflate;
   std::vector<std::pair<std::string_view, void (*)()>> parts{
-      {"solvers", solvers},        {"threads", threads}, {"output", output},  {"figures", figures},
-      {"deflation", late_designs}, {"large2d", large2d}, {"large3d", large3d}};
+      {"solvers", solvers},     {"threads", threads},        {"output", output},   {"figures", figures},
+      {"stress", stress_limit}, {"deflation", late_designs}, {"large2d", large2d}, {"large3d", large3d}};
 #ifdef TOPOPT_DEFLATE_MPIEXEC
   parts.emplace_back("ranks", ranks);
 #endif

@@ -82,6 +82,7 @@ add_library(topopt_deflate_io STATIC
   run/advice.cpp
   run/facts.cpp
   run/job.cpp
+  run/limits.cpp
   run/model_json.cpp
   run/own_files.cpp
   run/solver_probe.cpp

@@ -48,6 +48,7 @@ topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/coarse_solver_test.cpp
   topopt/figures_test.cpp
   topopt/formulation_test.cpp
+  topopt/limits_test.cpp
   topopt/min_member_test.cpp
   topopt/mesh_chain_test.cpp
   topopt/part_test.cpp
@@ -68,6 +69,7 @@ topopt_deflate_test(command LIBRARIES topopt_deflate_io PNG::PNG SOURCES
   command/fixtures_test.cpp
   command/gallery_test.cpp
   command/inp_test.cpp
+  command/limits_test.cpp
   command/machine_test.cpp
   command/mesh_run_test.cpp
   command/paper_test.cpp

@@ -17,7 +17,11 @@ topopt_deflate_library(topopt
   parallel/portion.cpp
   parallel/processes.cpp
   responses/compliance.cpp
+  responses/displacement.cpp
+  responses/eigenvalues.cpp
   responses/goal.cpp
+  responses/search_state.cpp
+  responses/stress.cpp
   responses/volume.cpp
   search/attempt.cpp
   search/descent.cpp
@@ -31,6 +35,7 @@ topopt_deflate_library(topopt
   setup/memory.cpp
   setup/settings.cpp
   shape/blemishes.cpp
+  shape/concentrations.cpp
   shape/part.cpp
   shape/pieces.cpp
   shape/raster.cpp

@@ -26,6 +26,14 @@ bool changed_by_rounding(double before, double after) {
   return std::abs(after - before) <= 16 * std::numeric_limits<double>::epsilon() * std::abs(before);
 }
 
+/// What the step adds to the prices of the broken constraints.
+double added_fines(const MmaOptions& options, const Evaluation& point, const Evaluation& trial) {
+  double sum = 0;
+  for (std::size_t k = 0; k < std::min(options.fines.size(), trial.constraints().size()); ++k)
+    sum += options.fines[k] * (std::max(trial.constraints()[k], 0.0) - std::max(point.constraints()[k], 0.0));
+  return sum;
+}
+
 Result minimize(const MmaOptions& options, const Problem& problem, std::span<const double> start,
                 const Callback& callback) {
   require(problem.equalities.empty(), "MMA takes no equalities: state each as two inequalities, or use IPOPT");
@@ -69,7 +77,8 @@ Result minimize(const MmaOptions& options, const Problem& problem, std::span<con
       if (options.variant == MmaVariant::plain || move <= options.step_tolerance) break;
       if (!subproblem.make_conservative(point, trial)) break;
     }
-    taken_back = options.setback && subproblem.surprise(point, trial) > *options.setback;
+    taken_back =
+        options.setback && subproblem.surprise(point, trial) + added_fines(options, point, trial) > *options.setback;
     if (taken_back) {
       subproblem.retreat(point, move);
       continue;

@@ -33,15 +33,16 @@ double quadratic_form(const Product& matrix, std::span<const double> x) {
 }
 
 struct LanczosLimits {
+  std::size_t count;
   std::size_t basis;  // convergence is checked only when it is full
   double tolerance;
 };
 
 /// For an operator that is symmetric in the inner product of `metric`. The start must be in its range.
-std::optional<Mode> run_lanczos(const Product& apply, const Product& metric, std::vector<double> start,
-                                const LanczosLimits& limits) try {
+std::optional<Modes> run_lanczos(const Product& apply, const Product& metric, std::vector<double> start,
+                                 const LanczosLimits& limits) try {
   const double square = quadratic_form(metric, start);
-  if (square == 0) return Mode();
+  if (square == 0) return Modes();
   for (double& value : start) value /= std::sqrt(square);
   double unit = 0;  // brings the eigenvalues near 1, since Spectra has absolute thresholds
   const auto scaled = [&](std::span<const double> x, std::span<double> y) {
@@ -53,17 +54,20 @@ std::optional<Mode> run_lanczos(const Product& apply, const Product& metric, std
   };
   SpectraMatrix matrix{scaled, start.size()};
   const SpectraMatrix inner_product{metric, start.size()};
-  Spectra::SymEigsBase<SpectraMatrix, SpectraMatrix> lanczos(matrix, inner_product, 1,
-                                                             static_cast<Eigen::Index>(limits.basis));
+  Spectra::SymEigsBase<SpectraMatrix, SpectraMatrix> lanczos(
+      matrix, inner_product, static_cast<Eigen::Index>(std::min(limits.count, limits.basis - 1)),
+      static_cast<Eigen::Index>(limits.basis));
   lanczos.init(start.data());
   // Four for each digit is twice what ordinary designs need. More would be spent on those that never converge.
   const auto restarts = static_cast<Eigen::Index>(std::ceil(-4 * std::log10(limits.tolerance)));
   lanczos.compute(Spectra::SortRule::LargestAlge, restarts, limits.tolerance);
   if (lanczos.info() != Spectra::CompInfo::Successful) return std::nullopt;
-  const double value = lanczos.eigenvalues()[0];
-  if (value <= 0) return Mode();
-  const Eigen::MatrixXd vector = lanczos.eigenvectors();
-  return Mode{value * unit, {vector.data(), vector.data() + vector.size()}};
+  const Eigen::VectorXd values = lanczos.eigenvalues();
+  const Eigen::MatrixXd vectors = lanczos.eigenvectors();
+  Modes modes;
+  for (Eigen::Index k = 0; k < values.size() && values[k] > 0; ++k)
+    modes.push_back({values[k] * unit, {vectors.col(k).begin(), vectors.col(k).end()}});
+  return modes;
 } catch (const std::runtime_error&) {
   return std::nullopt;  // from the solver, or from Spectra's own decompositions
 }
@@ -89,17 +93,22 @@ std::vector<double> start_from_noise(const Product& apply, std::size_t size) {
   return start;
 }
 
-/// Replaces the value by v . A v / v . K v, whose error is of second order in that of v. Nothing if the two disagree.
-std::optional<Mode> confirmed(std::optional<Mode> mode, const Pencil& pencil, double tolerance) {
-  if (!mode || mode->shape.empty()) return std::nullopt;
-  mode->shape.resize(pencil.unknowns);
-  const double quotient = quadratic_form(pencil.a, mode->shape) / quadratic_form(pencil.k, mode->shape);
-  if (!(std::abs(quotient - mode->value) <= 20 * tolerance * mode->value)) return std::nullopt;
-  mode->value = quotient;
-  return mode;
+/// Replaces each value by v . A v / v . K v, whose error is of second order in that of v, and scales v to v . K v = 1.
+/// Nothing if the two values disagree.
+std::optional<Modes> confirmed(std::optional<Modes> modes, const Pencil& pencil, double tolerance) {
+  if (!modes || modes->empty()) return std::nullopt;
+  for (Mode& mode : *modes) {
+    mode.shape.resize(pencil.unknowns);
+    const double energy = quadratic_form(pencil.k, mode.shape);
+    const double quotient = quadratic_form(pencil.a, mode.shape) / energy;
+    if (!(std::abs(quotient - mode.value) <= 20 * tolerance * modes->front().value)) return std::nullopt;
+    mode.value = quotient;
+    for (double& component : mode.shape) component /= std::sqrt(energy);
+  }
+  return modes;
 }
 
-std::optional<Mode> the_quick_way(const Pencil& pencil, double tolerance) {
+std::optional<Modes> the_quick_way(const Pencil& pencil, std::size_t count, double tolerance) {
   // Errors of an iterative solver reach the mode only in part, and least where the forces are as smooth as inertia.
   const bool positive = pencil.spectrum == Spectrum::positive;
   const Product apply = inverse_product(pencil, (positive ? 30 : 15) * tolerance);
@@ -107,25 +116,25 @@ std::optional<Mode> the_quick_way(const Pencil& pencil, double tolerance) {
     const auto end = std::ranges::copy(pair.subspan(pair.size() / 2), result.begin()).out;
     std::fill(end, result.end(), 0.0);
   };
-  const LanczosLimits limits{std::min<std::size_t>(positive ? 4 : 10, pencil.unknowns), tolerance};
+  const LanczosLimits limits{count, std::min<std::size_t>((positive ? 2 : 8) + 2 * count, pencil.unknowns), tolerance};
   return confirmed(run_lanczos(apply, forces_of_pair, start_from_noise(apply, 2 * pencil.unknowns), limits), pencil,
                    tolerance);
 }
 
-std::optional<Mode> the_sure_way(const Pencil& pencil, double tolerance) {
+std::optional<Modes> the_sure_way(const Pencil& pencil, std::size_t count, double tolerance) {
   const Product apply = inverse_product(pencil, tolerance / 100);
-  const LanczosLimits limits{std::min<std::size_t>(20, pencil.unknowns), tolerance};
-  std::optional<Mode> mode = run_lanczos(apply, pencil.k, start_from_noise(apply, pencil.unknowns), limits);
+  const LanczosLimits limits{count, std::min<std::size_t>(18 + 2 * count, pencil.unknowns), tolerance};
+  std::optional<Modes> modes = run_lanczos(apply, pencil.k, start_from_noise(apply, pencil.unknowns), limits);
   // Rounding may leave K's energy of a piece that only void holds with few digits.
   constexpr double loose_agreement = 1e-3;
-  return mode && mode->shape.empty() ? mode : confirmed(std::move(mode), pencil, loose_agreement);
+  return modes && modes->empty() ? modes : confirmed(std::move(modes), pencil, loose_agreement);
 }
 
 }  // namespace
 
-std::optional<Mode> greatest_eigenvalue(const Pencil& pencil, double tolerance) try {
-  std::optional<Mode> mode = the_quick_way(pencil, tolerance);
-  return mode ? mode : the_sure_way(pencil, tolerance);
+std::optional<Modes> greatest_eigenvalues(const Pencil& pencil, std::size_t count, double tolerance) try {
+  std::optional<Modes> modes = the_quick_way(pencil, count, tolerance);
+  return modes ? modes : the_sure_way(pencil, count, tolerance);
 } catch (const SolverError&) {
   return std::nullopt;
 }

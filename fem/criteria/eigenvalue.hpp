@@ -20,8 +20,8 @@ struct Pencil {
   std::size_t unknowns;
 };
 
-/// The greatest mu, by Spectra's restarted Lanczos method. It is 0 if there is no positive one, and nothing if the
-/// method does not converge.
-std::optional<Mode> greatest_eigenvalue(const Pencil& pencil, double tolerance);
+/// The `count` greatest mu as far as they are positive, greatest first, by Spectra's restarted Lanczos method. Nothing
+/// if the method does not converge.
+std::optional<Modes> greatest_eigenvalues(const Pencil& pencil, std::size_t count, double tolerance);
 
 }  // namespace topopt_deflate::fem

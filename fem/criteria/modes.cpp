@@ -101,26 +101,90 @@ NodalMatrix integrate_over(const Model& model, std::span<const Value> values, In
   return sum;
 }
 
+std::optional<Mode> first_of(std::optional<Modes> modes) {
+  if (!modes) return std::nullopt;
+  return modes->empty() ? Mode{.value = HUGE_VAL} : std::move(modes->front());
+}
+
+/// Calls `visit(element, sample, nodal)` for each integration point, with the displacements of the element's nodes.
+template <class Visit>
+void for_points_of_mode(const Model& model, std::span<const double> shape, Integrand integrand, const Visit& visit) {
+  Continuum continuum(model);
+  const int axes = model.dimension();
+  std::vector<Point> nodal;
+  for (std::size_t element = 0, count = model.element_count(); element < count; ++element) {
+    nodal.clear();
+    for (const int node : continuum.nodes(element))
+      std::copy_n(&shape[node * axes], axes, nodal.emplace_back().begin());
+    for (const ShapeSample& at : continuum.integration_points(element, integrand)) visit(element, at, nodal);
+  }
+}
+
 }  // namespace
+
+std::optional<Modes> lowest_vibrations(const Model& model, Solver& solver, std::span<const double> factors,
+                                       std::span<const double> mass_densities, std::size_t count, double tolerance) {
+  const NodalMatrix mass = integrate_over(model, mass_densities, Integrand::values, add_mass);
+  std::optional<Modes> modes = greatest_eigenvalues(
+      {std::cref(mass), Spectrum::positive, stiffness_product(model, factors), solver, model.dof_count()}, count,
+      tolerance);
+  if (!modes) return std::nullopt;
+  for (Mode& mode : *modes) mode.value = 1 / (2 * std::numbers::pi * std::sqrt(mode.value));
+  return modes;
+}
+
+std::optional<Modes> lowest_bucklings(const Model& model, Solver& solver, std::span<const double> factors,
+                                      std::span<const Stress> stresses, std::size_t count, double tolerance) {
+  if (compresses_nothing(stresses)) return Modes();
+  const NodalMatrix compression = integrate_over(model, stresses, Integrand::gradients, add_compression);
+  std::optional<Modes> modes = greatest_eigenvalues(
+      {std::cref(compression), Spectrum::of_both_signs, stiffness_product(model, factors), solver, model.dof_count()},
+      count, tolerance);
+  if (!modes) return std::nullopt;
+  for (Mode& mode : *modes) mode.value = 1 / mode.value;
+  return modes;
+}
 
 std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::span<const double> factors,
                                      std::span<const double> mass_densities, double tolerance) {
-  const NodalMatrix mass = integrate_over(model, mass_densities, Integrand::values, add_mass);
-  std::optional<Mode> mode = greatest_eigenvalue(
-      {std::cref(mass), Spectrum::positive, stiffness_product(model, factors), solver, model.dof_count()}, tolerance);
-  if (mode) mode->value = 1 / (2 * std::numbers::pi * std::sqrt(mode->value));
-  return mode;
+  return first_of(lowest_vibrations(model, solver, factors, mass_densities, 1, tolerance));
 }
 
 std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const double> factors,
                                     std::span<const Stress> stresses, double tolerance) {
-  if (compresses_nothing(stresses)) return Mode{.value = HUGE_VAL};
-  const NodalMatrix compression = integrate_over(model, stresses, Integrand::gradients, add_compression);
-  std::optional<Mode> mode = greatest_eigenvalue(
-      {std::cref(compression), Spectrum::of_both_signs, stiffness_product(model, factors), solver, model.dof_count()},
-      tolerance);
-  if (mode) mode->value = 1 / mode->value;
-  return mode;
+  return first_of(lowest_bucklings(model, solver, factors, stresses, 1, tolerance));
+}
+
+std::vector<double> modal_masses(const Model& model, std::span<const double> shape) {
+  std::vector<double> masses(model.element_count());
+  for_points_of_mode(model, shape, Integrand::values,
+                     [&](std::size_t element, const ShapeSample& at, std::span<const Point> nodal) {
+                       Point v{};
+                       for (std::size_t a = 0; a < nodal.size(); ++a) {
+                         for (int axis = 0; axis < 3; ++axis) v[axis] += at.values[a] * nodal[a][axis];
+                       }
+                       masses[element] += at.volume * (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+                     });
+  return masses;
+}
+
+std::vector<Stress> modal_compressions(const Model& model, std::span<const double> shape) {
+  std::vector<Stress> slopes(model.element_count());
+  const int axes = model.dimension();
+  for_points_of_mode(model, shape, Integrand::gradients,
+                     [&](std::size_t element, const ShapeSample& at, std::span<const Point> nodal) {
+                       for (int axis = 0; axis < axes; ++axis) {
+                         Point gradient{};
+                         for (std::size_t a = 0; a < nodal.size(); ++a) {
+                           for (int j = 0; j < 3; ++j) gradient[j] += nodal[a][axis] * at.gradients[a][j];
+                         }
+                         const auto [x, y, z] = gradient;
+                         const Stress products{x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z};
+                         for (std::size_t k = 0; k < products.size(); ++k)
+                           slopes[element][k] -= at.volume * products[k];
+                       }
+                     });
+  return slopes;
 }
 
 }  // namespace topopt_deflate::fem

@@ -165,6 +165,10 @@ void visit_part(CheckpointPart part, auto& result, auto& visit) {
           analysis.volume_fraction, result.effort.seconds, result.effort.steps);
     visit.field(result.snapshot, Site::cells);
     if (visit.goes_on()) visit(result.radius_scale, result.part);
+    if (!visit.goes_on()) return;
+    visit(analysis.objective, analysis.limited);
+    if (result.part) visit(result.part->limited);
+    for (auto& step : result.effort.steps) visit(step.limit_excess);
     return;
   }
   visit(analysis.compliances);

@@ -69,6 +69,18 @@ std::optional<EarlierRun> run_to_resume(const Job& job, const Path& folder) {
                     "supports or loads differ",
                     job.file.empty() ? job.name : job.file.string(), folder.string(), problem(run.summary)));
   }
+  // A mass density bears on the search only through these.
+  const auto densities = [](const fem::Model& model) {
+    std::vector<std::optional<double>> all(model.substances.size());
+    std::ranges::transform(model.substances, all.begin(), &fem::Substance::density);
+    return all;
+  };
+  if ((now.minimizes_mass() || job.config.limits.frequency) && !run.problem.model.substances.empty() &&
+      densities(run.problem.model) != densities(job.problem.model)) {
+    throw InputError(
+        fmt::format("--resume: the mass density differs from that of the run in '{}'. That would change the designs",
+                    folder.string()));
+  }
   if (std::cmp_less(now.requested, run.summary.designs.size())) {
     throw InputError(fmt::format("--resume: --iters {} asks for fewer designs than the {} that '{}' holds",
                                  job.config.settings.iters, run.summary.designs.size(), folder.string()));

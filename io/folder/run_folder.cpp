@@ -10,6 +10,7 @@
 #include "io/base/errors.hpp"
 #include "io/folder/design_writer.hpp"
 #include "io/folder/folder_claim.hpp"
+#include "io/run/limits.hpp"
 #include "io/run/model_json.hpp"
 #include "io/run/own_files.hpp"
 #include "io/vtk/vtk_files.hpp"
@@ -116,7 +117,7 @@ std::optional<topopt::Design> RunFolder::inherited(int index) {
 void RunFolder::revise(const topopt::Design& design) {
   on_lead(job_.processes, [&] {
     DesignRow& row = summary_.designs.at(design.index);
-    row.status = design.status;
+    if (row.status != topopt::Status::infeasible) row.status = design.status;
     append_those_about_figures(std::exchange(row.warnings, design.warnings), row.warnings);
     if (summary_.designs.size() == on_disk_.size()) write_index();
   });
@@ -173,8 +174,12 @@ void RunFolder::enter(const topopt::Design& design, std::string file, const topo
                 .blemishes = design.blemishes,
                 .part_compliance = design.part ? design.part->compliance : std::nullopt,
                 .warnings = design.warnings,
-                .figures = assessment.figures};
+                .figures = assessment.figures,
+                .objective = design.analysis.objective};
   append_those_about_figures(assessment.warnings, row.warnings);
+  // The search fades faint elements out of the eigenvalues, and the figures cut them off. The figures have the last
+  // word.
+  if (misses_a_limit(row.figures, job_.config.limits)) row.status = topopt::Status::infeasible;
   if (std::cmp_greater_equal(design.index, on_disk_.size())) on_disk_.push_back(row);
   summary_.lower_radius(design.radius);
   histories_.emplace_back();
@@ -214,8 +219,9 @@ void RunFolder::finish(const topopt::SearchSummary& outcome) {
 
 void RunFolder::add_effort(const topopt::Effort& effort, DesignRow& row) {
   for (const topopt::Step& step : effort.steps) {
-    fmt::format_to(std::back_inserter(histories_.back()), "{},{},{},{},{},{},{},{}\n", row.index, step.attempt,
+    fmt::format_to(std::back_inserter(histories_.back()), "{},{},{},{},{},{},{},{}", row.index, step.attempt,
                    row.iterations++, step.stage, step.beta, step.penal, step.compliance, step.volume_fraction);
+    histories_.back() += step.limit_excess ? fmt::format(",{}\n", *step.limit_excess) : "\n";
   }
   row.seconds += effort.seconds;
 }
@@ -224,7 +230,9 @@ void RunFolder::write_index() const {
   std::vector<std::string> files;
   files.reserve(summary_.designs.size());
   for (const DesignRow& row : summary_.designs) files.push_back(row.file);
-  replace_file(path_ / "history.csv", fmt::format("{}\n{}", history_columns, fmt::join(histories_, "")));
+  replace_file(path_ / "history.csv",
+               fmt::format("{}{}\n{}", history_columns, summary_.has_limits() ? history_limit_column : "",
+                           fmt::join(histories_, "")));
   replace_file(path_ / "designs.pvd", to_pvd(files));
   replace_file(path_ / design_table, to_csv(summary_));
   replace_file(path_ / "summary.json", to_json(summary_) + '\n');

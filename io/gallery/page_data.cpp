@@ -1,5 +1,7 @@
 #include "io/gallery/page_data.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -66,6 +68,19 @@ Json columns_json() {
   return columns;
 }
 
+/// Such as "stress at most 60".
+Json limits_json(const Summary& summary) {
+  Json limits = Json::array();
+  for (const auto& [key, words] : {std::pair{"max_stress", "stress at most"},
+                                   {"max_displacement", "displacement at most"},
+                                   {"min_buckling", "buckling factor at least"},
+                                   {"min_frequency", "frequency at least"}}) {
+    if (const auto bound = summary.setting_as<double>(key); bound > 0)
+      limits.push_back(fmt::format("{} {:g}", words, bound));
+  }
+  return limits;
+}
+
 }  // namespace
 
 std::string page_data(const StoredRun& run, const ShownModel& shown, std::span<const ShownDesign> designs,
@@ -79,6 +94,8 @@ std::string page_data(const StoredRun& run, const ShownModel& shown, std::span<c
             {"outcome", ending_name(summary.ending)},
             {"requested", summary.requested},
             {"best", summary.designs.empty() ? Json() : Json(best_of(summary.designs).index)},
+            {"objective", summary.minimizes_mass() ? "mass" : "compliance"},
+            {"limits", limits_json(summary)},
             {"advice", advice},
             {"scene", scene_json(run, shown)},
             {"figures", columns_json()},
@@ -87,6 +104,7 @@ std::string page_data(const StoredRun& run, const ShownModel& shown, std::span<c
     const std::optional<topopt::Neighbour>& neighbour = nearest[row.index];
     data["designs"].push_back({{"index", row.index},
                                {"compliance", row.compliance},
+                               {"cost", row.cost()},
                                {"partCompliance", or_null(row.part_compliance)},
                                {"warnings", row.warnings},
                                {"volume", row.volume_fraction},

@@ -13,7 +13,11 @@ Request settings_from(const std::string& list, const std::string& origin) {
   return request;
 }
 
-Request defaults(const std::string& list) { return settings_from(list, "the default"); }
+Request defaults(const std::string& list) {
+  Request request = settings_from(list, "the default");
+  for (auto& [name, given] : request) given.is_default = true;
+  return request;
+}
 
 Request paper_preset(const std::string& model) {
   return settings_from(model + " beta=0 emin=1e-4 form=slack space=design continuation=off deflate=finished retries=0",

@@ -27,7 +27,7 @@ Source open_source(const std::string& name_or_file, const Messages& messages) {
                                name_or_file, list_alternatives(endings)));
 }
 
-Given default_volfrac(const std::string& place) { return {"0.4", place + ": the default volfrac"}; }
+Given default_volfrac(const std::string& place) { return {"0.4", place + ": the default volfrac", true}; }
 
 topopt::ProblemSize grid_size(const topopt::CellCounts& cells, std::size_t load_cases) {
   return {

@@ -8,6 +8,7 @@
 namespace topopt_deflate::io {
 
 enum class Preset { none, paper };
+enum class Minimize { compliance, mass };
 
 /// Everything that options can set. A new setting's value here must be neutral: it gives the designs that the program
 /// gave without that setting. A run folder that lacks the setting is resumed as if it had this value.
@@ -20,6 +21,8 @@ struct Config {
   topopt::Settings settings{};
   Preset preset = Preset::none;
 
+  Minimize minimize = Minimize::compliance;
+  topopt::Figures limits{};  ///< The bounds on those figures that have one.
   topopt::Criteria criteria = topopt::Criteria::all;
   fem::Substance substance{};  ///< What it has overrides the model's.
 

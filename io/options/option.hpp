@@ -17,6 +17,7 @@ enum class Group {
   preset,
   model,
   search,
+  limits,
   budget,
   figures,
   evaluation,
@@ -63,7 +64,8 @@ const std::vector<Option>& all_options();
 /// An option's value as the user gave it.
 struct Given {
   std::string text;
-  std::string origin;  ///< For messages: "--volfrac", or a file and line.
+  std::string origin;       ///< For messages: "--volfrac", or a file and line.
+  bool is_default = false;  ///< Whether it stands only because the user gave none.
 };
 
 using Request = std::map<std::string, Given, std::less<>>;

@@ -81,6 +81,18 @@ std::vector<Option> make_options() {
        choice(FIELD(settings.deflated), {{"stages", Deflated::stages}, {"finished", Deflated::finished}}),
        "Deflate against earlier designs stage by stage, or as they finished (stages)"},
 
+      {"minimize", limits, any,
+       choice(FIELD(minimize), {{"compliance", Minimize::compliance}, {"mass", Minimize::mass}}),
+       "What to minimize; mass needs one of the limits below, and --volfrac is then only a bound (compliance)"},
+      {"max-stress", limits, any, number(FIELD(limits.max_stress), positive),
+       "Greatest von Mises stress allowed (off)"},
+      {"max-displacement", limits, any, number(FIELD(limits.max_displacement), positive),
+       "Greatest displacement allowed (off)"},
+      {"min-buckling", limits, continuum, number(FIELD(limits.buckling_factor), positive),
+       "Least buckling factor allowed (off)"},
+      {"min-frequency", limits, continuum, number(FIELD(limits.frequency), positive),
+       "Least natural frequency allowed (off)"},
+
       {"iters", budget, any, whole_number(FIELD(settings.iters), 0, 100'000), "Deflations: N + 1 designs (20)"},
       {"retries", budget, any, whole_number(FIELD(settings.retries), 0, 1000),
        "Further attempts at a design that is not a local optimum (7)"},
@@ -134,6 +146,8 @@ std::string_view group_title(Group group) {
     case Group::search:
     case Group::budget:
       return "Search";
+    case Group::limits:
+      return "Limits";
     case Group::figures:
       return "Figures";
     case Group::evaluation:
@@ -153,8 +167,8 @@ std::string_view group_title(Group group) {
 
 bool describes_run(Group group) {
   using enum Group;
-  return group == size || group == preset || group == model || group == search || group == budget || group == figures ||
-         group == machine;
+  return group == size || group == preset || group == model || group == search || group == limits || group == budget ||
+         group == figures || group == machine;
 }
 
 const std::vector<Option>& all_options() {

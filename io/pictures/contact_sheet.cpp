@@ -61,14 +61,17 @@ std::string draw_contact_sheet(const topopt::Problem& problem, std::span<const D
   const VoidRegions voids(problem);
   draw_key(canvas, {gap + rim, key_top + 12.0}, voids.exist());
 
-  const double best = best_of(rows).compliance;
+  const double best = best_of(rows).cost();
   for (int k = 0; k < count; ++k) {
     const int left = gap + rim + k % columns * cell_width;
     const int top = gap + label_height + rim + k / columns * cell_height;
     const Frame frame{1.0 * left, 1.0 * top, picture_width, 1.0 * picture_height};
     const DesignRow& row = rows[k];
     canvas.text({frame.x, frame.y - rim - 2},
-                fmt::format("{}:  {:.6g}  ({:+.1f} %)", row.index, row.compliance, 100 * (row.compliance / best - 1)));
+                fmt::format("{}:  {}  ({:+.1f} %)", row.index,
+                            row.objective ? fmt::format("volume {:.3f}", row.volume_fraction)
+                                          : fmt::format("{:.6g}", row.compliance),
+                            100 * (row.cost() / best - 1)));
     if (row.status != topopt::Status::local_optimum) {
       canvas.text({frame.x + frame.width, frame.y - rim - 2}, in_words(row.status), Align::right, colours::red);
     }

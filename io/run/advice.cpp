@@ -78,21 +78,22 @@ std::vector<std::string> advise(const topopt::Problem& problem, const Summary& s
   std::vector<std::string> advice;
   if (summary.designs.empty()) return advice;
   const double radius = summary.setting_as<double>("radius");
-  if (summary.automatic_radius && radius < *summary.automatic_radius) {
+  if (summary.automatic_radius && radius < *summary.automatic_radius && !summary.minimizes_mass()) {
     advice.push_back(fmt::format(
         "The automatic deflation radius shrank from {:.4g} to {:.4g}, since designs further apart were much softer. "
         "A radius that you give with --radius stays as it is.",
         *summary.automatic_radius, radius));
   }
 
-  const double best = best_of(summary.designs).compliance;
+  const double best = best_of(summary.designs).cost();
   const auto soft =
-      designs_where(summary, [&](const DesignRow& row) { return row.compliance > topopt::much_softer * best; });
+      designs_where(summary, [&](const DesignRow& row) { return row.cost() > topopt::much_softer * best; });
   if (!soft.empty()) {
     advice.push_back(fmt::format(
-        "{} more than 25 % over the best in compliance. --within 25 leaves such designs out; a smaller --radius than "
-        "{:.4g} or a larger --volfrac leaves room for stiffer ones.",
-        designs_are(soft), radius));
+        "{} more than 25 % over the best in {}. --within 25 leaves such designs out; a smaller --radius than {:.4g}{} "
+        "leaves room for better ones.",
+        designs_are(soft), summary.minimizes_mass() ? "mass" : "compliance", radius,
+        summary.minimizes_mass() ? "" : " or a larger --volfrac"));
   }
 
   // Every design that is cut short is grey, and its status says so.
@@ -101,6 +102,11 @@ std::vector<std::string> advise(const topopt::Problem& problem, const Summary& s
     if (row.warnings.empty() || (cut_short && row.status != Status::unsound)) continue;
     advice.push_back(fmt::format("Design {}{} {}", row.index, row.status == Status::unsound ? " is unsound." : ":",
                                  fmt::join(row.warnings, " ")));
+  }
+  if (summary.has_limits() && best_of(summary.designs).status == Status::infeasible) {
+    advice.push_back(fmt::format("No attempt met the limits, and design {} is the nearest. Looser limits{} would help.",
+                                 best_of(summary.designs).index,
+                                 summary.setting_as<double>("volfrac") < 1 ? " or a larger --volfrac" : ""));
   }
   const auto unsound = designs_where(summary, [](const DesignRow& row) { return row.status == Status::unsound; });
   if (!unsound.empty()) {

@@ -7,7 +7,9 @@
 #include "fem/solvers/blas_turn.hpp"
 #include "io/base/errors.hpp"
 #include "io/base/machine.hpp"
+#include "io/base/words.hpp"
 #include "io/input/source.hpp"
+#include "io/run/limits.hpp"
 #include "io/run/model_json.hpp"
 #include "io/run/stored_run.hpp"
 #include "topopt/parallel/portion.hpp"
@@ -22,6 +24,16 @@ Request merged(Request given, const Source& source) {
   }
   given.insert(source.settings.begin(), source.settings.end());
   return given;
+}
+
+/// The least mass has no default limit on the volume.
+Request with_default_volume(Request request) {
+  const auto minimize = request.find("minimize");
+  const auto volume = request.find("volfrac");
+  if (minimize != request.end() && lowercase(minimize->second.text) == "mass" && volume != request.end() &&
+      volume->second.is_default)
+    volume->second.text = "1";
+  return request;
 }
 
 void require_memory(double needed, const Source& source, const Config& config) {
@@ -206,7 +218,7 @@ Job make_job(const std::string& name_or_file, const Request& given, const Messag
              const Processes& processes) {
   Source source;
   on_each(processes, [&] { source = open_source(name_or_file, messages); });
-  const Request request = merged(given, source);
+  const Request request = with_default_volume(merged(given, source));
   Config config;
   apply_options(source.settings, config);  // a bad value is an error even where the caller overrides it
   apply_options(request, config);
@@ -233,6 +245,7 @@ Job make_job(const std::string& name_or_file, const Request& given, const Messag
     if (request.contains("radius")) settings.automatic_radius.reset();
     resolve_solver(job, request);
     resolve_min_member(job, request);
+    if (purpose == Purpose::search) resolve_formulation(job, request);
     validate(job.problem, settings);
     if (purpose == Purpose::search) check_filter_radius(job, request, messages);
     warn_of_idle_retries(job, request, messages);

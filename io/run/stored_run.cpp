@@ -161,6 +161,7 @@ DesignRow row_from(const Json& json, std::size_t place) {
     row.part_compliance = part.get<double>();
   row.warnings = json.value("warnings", std::vector<std::string>());
   row.figures = figures_from(json);
+  if (const Json value = json.value("objective", Json()); !value.is_null()) row.objective = value.get<double>();
   if (std::cmp_not_equal(row.index, place)) {
     throw std::invalid_argument(fmt::format("design {} stands where design {} belongs", row.index, place));
   }
@@ -232,16 +233,20 @@ std::vector<std::vector<topopt::Step>> StoredRun::read_history() const {
   const Path file = folder / "history.csv";
   const std::string text = read_text(file, max_run_megabytes);
   std::string_view rest = text;
-  if (trim(take_until(rest, '\n')) != history_columns) {
+  const bool has_limits = summary.has_limits();
+  if (trim(take_until(rest, '\n')) != std::string(history_columns).append(has_limits ? history_limit_column : "")) {
     throw InputError(fmt::format("{}:1: the file is damaged: expected {}", file.string(), history_columns));
   }
   std::vector<std::vector<topopt::Step>> history(summary.designs.size());
   for (std::size_t number = 2; !rest.empty(); ++number) {
-    const std::string_view line = trim(take_until(rest, '\n'));
+    std::string_view line = trim(take_until(rest, '\n'));
     if (line.empty()) continue;
     std::size_t design = 0;
     std::size_t place = 0;
     topopt::Step step;
+    if (const std::size_t last = line.rfind(',');
+        has_limits && parse_row(line.substr(last + 1), step.limit_excess.emplace()))
+      line = line.substr(0, last);
     if (!parse_row(line, design, step.attempt, place, step.stage, step.beta, step.penal, step.compliance,
                    step.volume_fraction)) {
       throw InputError(fmt::format("{}:{}: the file is damaged: expected {}", file.string(), number, history_columns));

@@ -76,6 +76,12 @@ void Summary::add_later_settings(const Job& job) {
   }
 }
 
+bool Summary::has_limits() const {
+  return std::ranges::any_of(all_options(), [&](const Option& option) {
+    return option.group == Group::limits && setting_as<double>(key_of(option.name)) > 0;
+  });
+}
+
 void Summary::lower_radius(double radius) {
   for (auto& [key, value] : config) {
     if (key == "radius") value = std::min(radius, std::get<double>(value));
@@ -84,7 +90,7 @@ void Summary::lower_radius(double radius) {
 
 const DesignRow& best_of(std::span<const DesignRow> designs) {
   return *std::ranges::min_element(designs, {},
-                                   [](const DesignRow& row) { return std::pair(rank_of(row.status), row.compliance); });
+                                   [](const DesignRow& row) { return std::pair(rank_of(row.status), row.cost()); });
 }
 
 std::string_view status_name(Status status) {
@@ -118,7 +124,7 @@ std::string_view ending_name(std::optional<Ending> ending) {
 
 std::string to_json(const Summary& summary) {
   const bool has_unsound = std::ranges::count(summary.designs, Status::unsound, &DesignRow::status) > 0;
-  Json document{{"format_version", has_unsound ? latest_format_version : first_format_version},
+  Json document{{"format_version", has_unsound || summary.has_limits() ? latest_format_version : first_format_version},
                 {"program_version", TOPOPT_DEFLATE_VERSION},
                 {"command", summary.command},
                 {"config", Json::object()},
@@ -143,6 +149,7 @@ std::string to_json(const Summary& summary) {
                                    {"blemishes", row.blemishes},
                                    {"part_compliance", or_null(row.part_compliance)},
                                    {"warnings", row.warnings}});
+    document["designs"].back()["objective"] = or_null(row.objective);
     add_figures(row.figures, document["designs"].back());
   }
   return format_json(document);

@@ -12,7 +12,7 @@
 
 namespace topopt_deflate::io {
 
-/// A file has the lowest version that can hold it. Version 2 has the status `unsound`.
+/// A file has the lowest version that can hold it. Version 2 has the status `unsound`, and limits.
 inline constexpr int first_format_version = 1;
 inline constexpr int latest_format_version = 2;
 
@@ -21,6 +21,7 @@ inline constexpr int search_version = 2;
 
 inline constexpr std::string_view solver_on_ranks = "petsc";  ///< What `config.solver` says of a run on several ranks.
 inline constexpr std::string_view history_columns = "design,attempt,step,stage,beta,penal,compliance,volume_fraction";
+inline constexpr std::string_view history_limit_column = ",limit_excess";  ///< It follows them in a run with limits.
 
 /// The name of a design's files, without the ending.
 std::string design_stem(int index);
@@ -39,6 +40,9 @@ struct DesignRow {
   std::optional<double> part_compliance{};
   std::vector<std::string> warnings{};
   topopt::Figures figures{};
+  std::optional<double> objective{};  ///< Where that is not the compliance.
+
+  [[nodiscard]] double cost() const { return objective.value_or(compliance); }
 };
 
 /// The content of `summary.json`.
@@ -67,13 +71,16 @@ struct Summary {
     return std::holds_alternative<T>(value) ? std::get<T>(value) : T();
   }
 
+  [[nodiscard]] bool minimizes_mass() const { return setting_as<std::string>("minimize") == "mass"; }
+  [[nodiscard]] bool has_limits() const;
+
   void lower_radius(double radius);
 
   /// Gives each option that is newer than this summary its neutral value, which is that of a default `Config`.
   void add_later_settings(const Job& job);
 };
 
-/// The stiffest design among those with the best status. There must be one.
+/// The design of least cost among those with the best status. There must be one.
 const DesignRow& best_of(std::span<const DesignRow> designs);
 
 std::string_view status_name(topopt::Status status);

@@ -28,6 +28,9 @@ std::string format_duration(double seconds) {
 
 std::string why_fewer(const io::Summary& summary, const topopt::Settings& settings) {
   if (summary.ending != topopt::Ending::exhausted) return "; the status of each other design says why";
+  if (summary.has_limits() && !summary.designs.empty() &&
+      io::best_of(summary.designs).status == topopt::Status::infeasible)
+    return ": the limits could not be met";
   if (!settings.within) {
     return ": no further attempt got clear of the earlier designs. A finer mesh or a smaller --radius leaves room for "
            "more";
@@ -114,9 +117,11 @@ void Progress::conclude(const io::Summary& summary, std::span<const std::string>
     for (const std::string& line : ranking_table(summary)) say(line);
   }
   const std::chrono::duration<double> elapsed = Clock::now() - started_;
-  say(fmt::format("Finished {} of {} designs in {:.1f} s. The best is design {}, with compliance {:.6g}.",
-                  summary.designs.size(), summary.requested, elapsed.count(), io::best_of(summary.designs).index,
-                  io::best_of(summary.designs).compliance));
+  const io::DesignRow& best = io::best_of(summary.designs);
+  say(fmt::format("Finished {} of {} designs in {:.1f} s. The best is design {}, with {}.", summary.designs.size(),
+                  summary.requested, elapsed.count(), best.index,
+                  summary.minimizes_mass() ? fmt::format("a volume fraction of {:.3f}", best.volume_fraction)
+                                           : fmt::format("compliance {:.6g}", best.compliance)));
   if (!has_gallery) {
     return say(
         fmt::format("Open {} in ParaView. For a gallery, run 'topopt-deflate gallery {}' where there is {} free.",

@@ -59,6 +59,26 @@ TEST(MmaSetback, TakesBackAStepOverACliffAndStillFindsTheOptimum) {
   EXPECT_THROW(mma({.variant = MmaVariant::globally_convergent, .setback = 0.01}), std::invalid_argument);
 }
 
+TEST(MmaSetback, CountsTheFineForBreakingAConstraint) {
+  const auto slope = [](std::span<const double> x, std::span<double> gradient) { return (gradient[0] = -1) * x[0]; };
+  const auto wall = [](std::span<const double> x, std::span<double> gradient) {
+    const double over = std::max(x[0] - 0.6, 0.0);
+    gradient[0] = 2000 * over;
+    return 1000 * over * over - 0.01;
+  };
+  const auto worst_breach = [&](const Vector& fines) {
+    double worst = 0;
+    mma({.variant = MmaVariant::plain, .max_steps = 50, .setback = 0.01, .fines = fines})(
+        {.objective = slope, .inequalities = {wall}, .lower = {0}, .upper = {1}}, Vector{0.55}, [&](const Iterate& at) {
+          worst = std::max(worst, at.constraints[0]);
+          return Flow::proceed;
+        });
+    return worst;
+  };
+  EXPECT_GT(worst_breach({}), 1);
+  EXPECT_LT(worst_breach({1}), 0.2);
+}
+
 TEST(MmaMomentum, SpeedsUpANarrowValleyAndKeepsTheOptimum) {
   const auto valley = [](std::span<const double> x, std::span<double> gradient) {
     const double across = x[0] - x[1];

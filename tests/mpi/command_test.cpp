@@ -68,6 +68,20 @@ void expect_one_message(const Outcome& outcome, int status, const std::string& m
   EXPECT_EQ(outcome.err.find("error: "), outcome.err.rfind("error: ")) << outcome.err;
 }
 
+TEST(Ranks, KeepLimitsOnStressAndDisplacementAsOneProcessDoes) {
+  Workspace here;
+  const std::string job =
+      "cantilever --nelx 30 --nely 12 --minimize mass --max-stress 1.5 --max-displacement 150 --iters 0 --max-steps 10 "
+      "--json";
+  const Json alone = here.run(job).json()["designs"][0];
+  const Outcome outcome = here.run_program(on_ranks(3, job));
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  for (const char* key : {"compliance", "max_stress", "mass"})
+    EXPECT_NEAR(outcome.json()["designs"][0][key].get<double>() / alone[key].get<double>(), 1, 1e-3) << key;
+  EXPECT_THAT(here.run_program(on_ranks(2, job + " --min-buckling 1")).err,
+              ::testing::HasSubstr("only stress and displacement"));
+}
+
 TEST(Ranks, AgreeWithOneProcessAfterTenSteps) {
   Workspace here;
   here.write("part.toml", bracket);

@@ -6,12 +6,14 @@
 
 #include "topopt/analysis/coarse_solver.hpp"
 #include "topopt/analysis/simp.hpp"
+#include "topopt/responses/search_state.hpp"
+#include "topopt/shape/concentrations.hpp"
 #include "topopt/shape/part.hpp"
 
 namespace topopt_deflate::topopt {
 
 /// The state as one response sees it.
-class Analyser::View final : public State {
+class Analyser::View final : public SearchState {
  public:
   View(const Analyser& analyser, const Response& response)
       : of_(analyser), field_(response.needs == Needs::density ? Density::physical : Density::load_bearing) {}
@@ -31,7 +33,24 @@ class Analyser::View final : public State {
     of_.solver_->solve(columns, std::sqrt(of_.solver_options_.tolerance) / 100);
   }
 
+  [[nodiscard]] const Processes& processes() const override { return of_.space_.portion.processes(); }
+  [[nodiscard]] const fem::Model& own_model() const override {
+    return of_.block_model_ ? *of_.block_model_ : of_.problem_.model;
+  }
+  [[nodiscard]] const Mask& stress_counts() const override { return of_.stress_counts_; }
+  [[nodiscard]] double norm_power() const override { return of_.norm_power_; }
+  [[nodiscard]] fem::Solver& solver() const override { return *of_.solver_; }
+  [[nodiscard]] double mode_tolerance() const override { return std::max(1e-9, 1e3 * of_.solver_options_.tolerance); }
+
+  [[nodiscard]] std::vector<double> energies(std::span<const double> u) const override {
+    std::vector<double> found(of_.factors_.size());
+    of_.add_energies_(u, found);
+    return found;
+  }
+
  private:
+  [[nodiscard]] std::any& memo_slot(const std::type_info& type) const override { return of_.memos_[type]; }
+
   const Analyser& of_;
   Density field_;
 };
@@ -48,7 +67,13 @@ Analyser::Analyser(const Problem& problem, const DesignSpace& space, const Setti
                  choose_solver(problem.model, settings.solver) == fem::SolverKind::multigrid),
       factors_(space.portion.size()),
       solved_factors_(factors_),
-      factor_slopes_(factors_) {}
+      factor_slopes_(factors_) {
+  if (!formulation_.objective && formulation_.limits.empty()) return;
+  if (!space.portion.is_whole())
+    block_model_ = {subgrid(std::get<fem::Grid>(problem.model.geometry), space.portion.block())};
+  stress_counts_ = clear_of_concentrations(problem.model, space.portion, settings.rmin);
+  add_energies_ = make_energy_function(block_model_ ? *block_model_ : problem.model, threads);
+}
 
 void Analyser::restart(const fem::Model* coarse, double tolerance) {
   if (std::exchange(solver_options_.tolerance, tolerance) != tolerance && iterative_) solvers_.clear();
@@ -65,15 +90,17 @@ void Analyser::restart(const fem::Model* coarse, double tolerance) {
 
 void Analyser::set_variables(std::span<const double> x, const StageParameters& parameters) {
   chain_.set_variables(x, parameters);
+  norm_power_ = parameters.norm_power;
   volume_fraction_ = team_.dot(space_.volume_shares, density());
 }
 
 void Analyser::set_uniform_density(double density) {
-  chain_.set_uniform_density(density);
+  chain_.set_density(Vector(factors_.size(), density));
   volume_fraction_ = team_.dot(space_.volume_shares, chain_.density());
 }
 
 void Analyser::analyze(double penal) {
+  memos_.clear();
   solved_factors_.swap(factors_);
   team_.for_blocks(factors_.size(), [&](std::size_t begin, std::size_t end) {
     const auto block = [&](auto& whole) { return std::span(whole).subspan(begin, end - begin); };
@@ -86,6 +113,7 @@ void Analyser::analyze(double penal) {
 }
 
 const fem::Response* Analyser::analyze_part(const Mask& part) {
+  memos_.clear();
   for (std::size_t j = 0; j < part.size(); ++j) factors_[j] = part[j] ? 1 : emin_;
   if (solver_ == nullptr) restart();
   try {
@@ -98,8 +126,22 @@ const fem::Response* Analyser::analyze_part(const Mask& part) {
 
 Part Analyser::judge_part(std::span<const double> density) {
   Part judged = inspect_part(problem_, space_.portion, density);
-  if (const fem::Response* const response = analyze_part(part_of(density))) judged.compliance = response->compliance();
+  const Mask part = part_of(density);
+  if (analyze_part(part) == nullptr) return judged;
+  judged.compliance = compliance();
+  if (formulation_.limits.empty()) return judged;
+  chain_.set_density({part.begin(), part.end()});
+  volume_fraction_ = team_.dot(space_.volume_shares, chain_.density());
+  try {
+    for (const Limit& limit : formulation_.limits) judged.limited.push_back(exact(limit.response));
+  } catch (const fem::SolverError&) {
+    judged.limited.clear();  // a part with hinges may have no eigenvalue that converges
+  }
   return judged;
+}
+
+double Analyser::exact(const Response& response) const {
+  return (response.exact ? response.exact : response.value)(View(*this, response));
 }
 
 double Analyser::value(const Response& response) const { return response.value(View(*this, response)); }
@@ -114,7 +156,7 @@ Analysis Analyser::analysis(Vector variables) const {
   Analysis found{std::move(variables),   density(),    response_->displacements,
                  response_->compliances, compliance(), volume_fraction_};
   if (formulation_.objective) found.objective = value(*formulation_.objective);
-  for (const Limit& limit : formulation_.limits) found.limited.push_back(value(limit.response));
+  for (const Limit& limit : formulation_.limits) found.limited.push_back(exact(limit.response));
   return found;
 }
 

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <any>
 #include <map>
 #include <memory>
+#include <typeindex>
 
+#include "fem/energies.hpp"
 #include "topopt/chain/chain.hpp"
 #include "topopt/shape/raster.hpp"
 #include "topopt_deflate/topopt/search.hpp"
@@ -30,10 +33,13 @@ class Analyser {
   /// the last analysis.
   const fem::Response* analyze_part(const Mask& part);
 
-  /// Analyses and inspects the part of this density, on a grid or a mesh.
+  /// Analyses and inspects the part of this density, on a grid or a mesh. That replaces the design.
   Part judge_part(std::span<const double> density);
 
   [[nodiscard]] double value(const Response& response) const;
+
+  /// The figure for which the value stands in, or else the value.
+  [[nodiscard]] double exact(const Response& response) const;
 
   /// Writes `weight` times the response's gradient by the filtered field.
   void gradient(const Response& response, double weight, std::span<double> by_filtered) const;
@@ -65,6 +71,13 @@ class Analyser {
   Vector factors_;
   Vector solved_factors_;  // those of the analysis before
   Vector factor_slopes_;
+  double norm_power_ = StageParameters().norm_power;
+
+  // For responses that need more than the compliance.
+  std::optional<fem::Model> block_model_;
+  Mask stress_counts_;
+  fem::EnergyFunction add_energies_;
+  mutable std::map<std::type_index, std::any> memos_;
 };
 
 }  // namespace topopt_deflate::topopt

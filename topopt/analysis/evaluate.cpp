@@ -48,8 +48,10 @@ deflation::GradientCheck check_gradient(const Problem& problem, const Settings& 
   validate(problem, settings);
   if (variables.size() != problem.model.element_count())
     throw std::invalid_argument("need one design variable for each element");
-  const DesignSpace space(problem, settings);
-  Analyser analyser(problem, space, settings, 1);
+  Settings with_response = settings;
+  with_response.formulation = {response};
+  const DesignSpace space(problem, with_response);
+  Analyser analyser(problem, space, with_response, 1);
   Vector by_filtered(variables.size());
   const auto of_variables = [&](std::span<const double> x, std::span<double> gradient) {
     analyser.set_variables(x, {settings.beta});

@@ -25,8 +25,8 @@ void Chain::set_variables(std::span<const double> x, const StageParameters& para
   if (is_eroded_) project_into(eroded_, parameters.beta, projection_threshold + parameters.erosion);
 }
 
-void Chain::set_uniform_density(double density) {
-  physical_.values.assign(space_.portion.size(), density);
+void Chain::set_density(Vector density) {
+  physical_.values = std::move(density);
   space_.impose_regions(physical_.values);
   is_eroded_ = is_sharpened_ = false;
 }

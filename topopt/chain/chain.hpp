@@ -21,6 +21,12 @@ struct StageParameters {
 
   /// Distances are taken on a projection this sharp, where that is above beta.
   double compared_beta = 0;
+
+  /// Of the norms that stand in for a greatest stress and the like.
+  double norm_power = 24;
+
+  /// The optimizer minimizes the cost times the compliance to this power.
+  double stiffness_power = 0;
 };
 
 /// The projections of a design. They are one and the same unless the stage's parameters set them apart.
@@ -33,7 +39,7 @@ class Chain {
   Chain(const Problem& problem, const DesignSpace& space, const Settings& settings, const deflation::Team& team);
 
   void set_variables(std::span<const double> x, const StageParameters& parameters);
-  void set_uniform_density(double density);
+  void set_density(Vector density);
 
   [[nodiscard]] const Vector& filtered() const { return outputs_.back(); }
   [[nodiscard]] const Vector& density(Density which = Density::physical) const { return projected(which).values; }

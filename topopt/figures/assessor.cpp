@@ -8,29 +8,10 @@
 #include "topopt/analysis/analyser.hpp"
 #include "topopt/analysis/simp.hpp"
 #include "topopt/figures/part_modes.hpp"
+#include "topopt/shape/concentrations.hpp"
 #include "topopt/shape/part.hpp"
 
 namespace topopt_deflate::topopt {
-namespace {
-
-/// The elements whose centres are further than `reach` from every concentrated force and support.
-Mask clear_of_concentrations(const fem::Model& model, const Portion& portion, double reach) {
-  std::vector<fem::Point> points;
-  for (const int node : concentrated_nodes(model)) points.push_back(model.node(node));
-  std::ranges::sort(points);
-  Mask clear(portion.size(), true);
-  reach *= 1 + 1e-12;  // a centre exactly that far away is left out, however it is rounded
-  for (std::size_t j = 0; j < clear.size() && !points.empty(); ++j) {
-    const fem::Point centre = model.element_centre(portion.element(j));
-    auto near =
-        std::ranges::lower_bound(points, centre[0] - reach, {}, [](const fem::Point& point) { return point[0]; });
-    for (; clear[j] && near != points.end() && (*near)[0] <= centre[0] + reach; ++near)
-      clear[j] = fem::Box{*near, centre}.diagonal() > reach;
-  }
-  return clear;
-}
-
-}  // namespace
 
 Assessor::Assessor(const Problem& problem, const Settings& settings, Criteria criteria, Precision precision,
                    const Processes& processes)

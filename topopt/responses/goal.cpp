@@ -22,11 +22,15 @@ double Goal::cost(double objective) const {
 
 double Goal::cost(const Analysis& analysis) const { return cost(analysis.objective.value_or(analysis.compliance)); }
 
+double Goal::greatest_excess(std::span<const double> limited) const {
+  double greatest = 0;
+  for (std::size_t k = 0; k < limited.size(); ++k) greatest = std::max(greatest, excess(limits_.at(k + 1), limited[k]));
+  return greatest;
+}
+
 bool Goal::keeps_limits(const Analysis& analysis) const {
-  for (std::size_t k = 0; k < analysis.limited.size(); ++k) {
-    if (!(excess(limits_.at(k + 1), analysis.limited[k]) <= limit_tolerance)) return false;
-  }
-  return analysis.volume_fraction <= (1 + volume_tolerance) * limits_[0].bound;
+  return greatest_excess(analysis.limited) <= limit_tolerance &&
+         analysis.volume_fraction <= (1 + volume_tolerance) * limits_[0].bound;
 }
 
 }  // namespace topopt_deflate::topopt

@@ -39,6 +39,9 @@ class Goal {
   /// The optimizer minimizes the logarithm of the cost, so that units do not matter. This is its derivative.
   [[nodiscard]] double log_cost_slope(double objective) const { return 1 / scale_.value_or(objective); }
 
+  /// The greatest excess of these values over the limits of the formulation, or 0.
+  [[nodiscard]] double greatest_excess(std::span<const double> limited) const;
+
   [[nodiscard]] bool keeps_limits(const Analysis& analysis) const;
 
  private:

@@ -66,7 +66,9 @@ class StageRun {
     result_.analysis.variables = std::move(x_);
     if (path_.steps() == 0) return;
     result_.analysis.compliance = result_.effort.steps.back().compliance;
-    if (settings_.formulation.objective) result_.analysis.objective = path_.objective;
+    if (!settings_.formulation.objective) return;
+    result_.analysis.objective = path_.objective;
+    result_.analysis.volume_fraction = result_.effort.steps.back().volume_fraction;
   }
 
   void finish() {
@@ -115,7 +117,7 @@ class StageRun {
         continue;
       }
       keep_design();
-      if (stands_probe(tuning::settled_gain)) return;
+      if (stands_probe(settings_.formulation.limits.empty() ? tuning::settled_gain : tuning::limited_gain)) return;
       at_rest = converge(tuning::steps_to_get_going);
     }
     keep_design();
@@ -209,9 +211,9 @@ class StageRun {
   /// whether it was kept; either way the evaluator is left with the design.
   bool mend_and_converge() {
     const Vector before = x_;
-    const double cost = evaluator_.cost();
+    const double cost = evaluator_.merit();
     const int steps_before = descent_.steps_left;
-    if (mend() && converge() && evaluator_.cost() <= (1 + tuning::serious_loss) * cost) return true;
+    if (mend() && converge() && evaluator_.merit() <= (1 + tuning::serious_loss) * cost) return true;
     x_ = before;
     if (descent_.steps_left != steps_before) descent_.try_out(stage_.parameters);
     return false;
@@ -255,7 +257,8 @@ StageResult StageRunner::run(StageTask task, const std::function<bool(const Step
     evaluator_.restart(stage.coarse.get(), tolerance_for(settings_, result.last && steps_left <= 2));
     Descent descent(evaluator_, settings_, stage, task, std::min(stage.max_steps, steps_left), result, on_step);
     StageRun run(problem_, space_, evaluator_, settings_, stage, descent, result);
-    if (task.cost_before) run.arrive_from(schedule_.stages[task.stage - 1].parameters, *task.cost_before);
+    if (task.cost_before && stage.parameters.stiffness_power == 0)
+      run.arrive_from(schedule_.stages[task.stage - 1].parameters, *task.cost_before);
     result.last ? run.finish() : run.pass_through();
     task.radius_scale =
         schedule_.shrunk_scale(task.radius_scale, task.stage, goal_.cost(result.analysis) / task.least_cost);

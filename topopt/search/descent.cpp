@@ -24,14 +24,29 @@ void share_slack(deflation::Function& constraint, int copies) {
 
 }  // namespace
 
-double Path::gain() const { return 1 - std::ranges::min(recent(costs)) / costs.front(); }
+double Path::gain() const {
+  double least = HUGE_VAL;
+  for (std::size_t k = steps() - recent(costs).size(); k < steps(); ++k)
+    least = std::min(least, costs[k] * (1 + excesses[k]));
+  return 1 - least / (costs.front() * (1 + excesses.front()));
+}
 
 bool Path::level(double tolerance) const {
   const auto [low, high] = std::ranges::minmax(recent(costs));
   return steps() >= tuning::least_steps && high - low < tolerance * high;
 }
 
-bool Path::roughly_feasible() const { return std::max(limit_excess, deflation_excess) < tuning::stage_feasibility; }
+bool Path::roughly_feasible() const {
+  return std::max(volume_excess, deflation_excess) < tuning::stage_feasibility &&
+         excesses.back() <= tuning::settled_excess;
+}
+
+bool Path::is_stalled() const {
+  if (steps() < 2 * tuning::stalled_steps) return false;
+  const double lately = std::ranges::min(std::span(excesses).last(tuning::stalled_steps));
+  const double before = std::ranges::min(std::span(excesses).first(steps() - tuning::stalled_steps));
+  return lately > limit_tolerance && lately > (1 - tuning::stalled_gain) * before;
+}
 
 Descent::Descent(Evaluator& evaluator, const Settings& settings, const Stage& stage, const StageTask& task, int steps,
                  StageResult& result, const OnStep& on_step)
@@ -41,7 +56,8 @@ Descent::Descent(Evaluator& evaluator, const Settings& settings, const Stage& st
       known_(task.known),
       deflation_(known_.empty() ? deflation::Deflation() : settings.deflation),
       result_(result),
-      on_step_(on_step) {
+      on_step_(on_step),
+      has_limits_(!settings.formulation.limits.empty()) {
   deflation_.radius = task.radius_scale * stage.radius;
   pose(stage.parameters);
 }
@@ -59,6 +75,8 @@ void Descent::pose(const StageParameters& parameters) {
 bool Descent::optimize(Pace pace, const std::function<bool()>& done) {
   if (steps_left <= 0) return false;
   path_ = {};
+  Vector fines(limit_count_, tuning::limit_fine);
+  fines[0] = 0;  // the volume is all but linear
   const deflation::Optimizer optimizer = deflation::mma({
       .variant = deflation::MmaVariant::plain,
       .max_steps = steps_left - 1,
@@ -67,10 +85,12 @@ bool Descent::optimize(Pace pace, const std::function<bool()>& done) {
       .first_asymptote =
           std::min(tuning::widest_asymptote,
                    (result_.last ? tuning::last_asymptote : tuning::early_asymptote) / (parameters_.beta + 1)),
-      .move_limit = tuning::move_limit,
-      .momentum = pace == Pace::with_momentum ? tuning::momentum : 0,
+      .move_limit = has_limits_ ? std::min(tuning::limited_move, tuning::limited_reach / (parameters_.beta + 1))
+                                : tuning::move_limit,
+      .momentum = pace == Pace::with_momentum && !has_limits_ ? tuning::momentum : 0,
       .team = evaluator_.analyser().team(),
-      .setback = tuning::setback,
+      .setback = has_limits_ ? tuning::limited_setback : tuning::setback,
+      .fines = std::move(fines),
   });
   Vector start = deflated_start(x, deflation_);
   if (slack_) start.back() = *slack_;
@@ -82,21 +102,23 @@ bool Descent::optimize(Pace pace, const std::function<bool()>& done) {
       return deflation::Flow::proceed;
     }
     count_step();
-    path_.costs.push_back(evaluator_.cost());
+    path_.costs.push_back(evaluator_.merit());
     path_.objective = evaluator_.objective();
-    path_.limit_excess = std::ranges::max(at.constraints.first(limit_count_));
+    path_.volume_excess = at.constraints[0];
+    path_.excesses.push_back(evaluator_.excess());
+    evaluator_.calibrate();
     if (at.constraints.size() > limit_count_)
       path_.deflation_excess = std::ranges::max(at.constraints.subspan(limit_count_));
     path_.touched_deflation = path_.touched_deflation || path_.deflation_excess > -tuning::inactive_margin;
-    return done() ? deflation::Flow::stop : deflation::Flow::proceed;
+    return done() || path_.is_stalled() ? deflation::Flow::stop : deflation::Flow::proceed;
   });
   if (result.termination == deflation::Termination::not_finite) throw fem::SolverError(result.message);
   if (result.x.size() > x.size()) slack_ = result.x.back();
   result.x.resize(x.size());
   x = std::move(result.x);
   if (taken_back) try_out(parameters_);  // the evaluator still has the trial
-  return result.termination == deflation::Termination::stopped ||
-         result.termination == deflation::Termination::converged;
+  return !path_.is_stalled() && (result.termination == deflation::Termination::stopped ||
+                                 result.termination == deflation::Termination::converged);
 }
 
 double Descent::try_out(const StageParameters& parameters) { return evaluator_.evaluate(x, parameters); }
@@ -105,12 +127,13 @@ bool Descent::feasible() const {
   // The constraint is in units of distance. This much over it raises the sum by half of its tolerance.
   const double allowed = tuning::deflation_tolerance / (2 * deflation_.power) *
                          std::pow(deflation_.ymax, -1 / deflation_.power) / deflation_.unit();
-  return path_.limit_excess <= volume_tolerance && path_.deflation_excess <= allowed;
+  return path_.volume_excess <= volume_tolerance && path_.excesses.back() <= tuning::settled_excess &&
+         path_.deflation_excess <= allowed;
 }
 
 void Descent::count_step() {
   count({result_.attempt, result_.stage, parameters_.beta, parameters_.penal, evaluator_.analyser().compliance(),
-         evaluator_.analyser().volume_fraction()});
+         evaluator_.analyser().volume_fraction(), has_limits_ ? std::optional(evaluator_.excess()) : std::nullopt});
 }
 
 void Descent::repeat_step() { count(result_.effort.steps.back()); }

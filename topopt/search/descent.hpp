@@ -29,22 +29,27 @@ struct Interrupted {};
 /// The costs and constraints along one run of the optimizer.
 struct Path {
   Vector costs;
-  double objective = 0;     ///< At the last step.
-  double limit_excess = 0;  ///< The greatest there.
+  double objective = 0;  ///< At the last step.
+  double volume_excess = 0;
+  Vector excesses;  ///< Over the limits of the formulation, at each step.
   double deflation_excess = -HUGE_VAL;
   bool touched_deflation = false;
 
   [[nodiscard]] std::size_t steps() const { return costs.size(); }
 
-  /// The share of the first cost that the last few steps have saved.
+  /// The share of the first cost that the last few steps have saved. Missing a limit counts as cost.
   [[nodiscard]] double gain() const;
 
   /// Whether the cost has varied by less than this share over the last few steps.
   [[nodiscard]] bool level(double tolerance) const;
   [[nodiscard]] bool roughly_feasible() const;
+
+  /// Whether a limit of the formulation is missed, and the excess has stopped falling.
+  [[nodiscard]] bool is_stalled() const;
 };
 
-/// Whether the optimizer extrapolates its steps. Members slide slowly without that.
+/// Whether the optimizer extrapolates its steps. Members slide slowly without that, but it would overshoot a limit of
+/// the formulation, so it is left out where there is one.
 enum class Pace { plain, with_momentum };
 
 /// The design of one stage, and the means to move it: runs of the optimizer on the deflated problem, and single
@@ -60,8 +65,8 @@ class Descent {
   /// Sets the problem that `optimize` solves. At first it has the stage's own parameters.
   void pose(const StageParameters& parameters);
 
-  /// Runs a fresh optimizer until `done` holds, and returns false if the steps run out first. The evaluator is left
-  /// with the design.
+  /// Runs a fresh optimizer until `done` holds, and returns false if the steps run out or the path stalls first. The
+  /// evaluator is left with the design.
   bool optimize(Pace pace, const std::function<bool()>& done);
 
   /// The cost of the design with these parameters. It is not counted, since the optimizer often begins with the same
@@ -93,6 +98,7 @@ class Descent {
   deflation::Problem problem_;
   std::optional<double> slack_;  // y, where the form has it, from one run of the optimizer to the next
   std::size_t limit_count_ = 0;  // the inequalities after those are deflation's
+  bool has_limits_;              // beside that on the volume
   Path path_;
 };
 

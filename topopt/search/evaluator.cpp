@@ -29,14 +29,30 @@ double Evaluator::evaluate(std::span<const double> x, const StageParameters& par
   set_variables(x, parameters);
   analyser_.analyze(parameters.penal);
   objective_ = analyser_.value(goal_.objective());
-  return cost();
+  limited_.clear();
+  for (const Limit& limit : std::span(goal_.limits()).subspan(1)) limited_.push_back(analyser_.exact(limit.response));
+  merit_ = cost() * std::pow(analyser_.compliance(), parameters.stiffness_power);
+  return merit_ * (1 + excess());
+}
+
+void Evaluator::calibrate() {
+  for (std::size_t k = 1; k < log_scales_.size(); ++k) {
+    const Response& response = goal_.limits()[k].response;
+    if (response.exact)
+      log_scales_[k] =
+          std::lerp(log_scales_[k], std::log(limited_[k - 1] / analyser_.value(response)), tuning::calibration);
+  }
+}
+
+void Evaluator::hold(Holds holds) {
+  holds_ = std::move(holds);
+  held_volume_ = settings_.formulation.objective ? analyser_.volume_fraction() / tuning::blind_hold : settings_.volfrac;
 }
 
 /// w sum_j max(margin - s (f_j - 1/2), 0)^2, where s is the slope of the projection at 1/2, and negative for elements
 /// that are held outside. An element's worth to the objective is about 1 over the filled elements, and so is w.
 double Evaluator::add_hold_penalty(double beta) {
-  const double weight =
-      tuning::hold_firmness / (settings_.volfrac * static_cast<double>(space_.portion.whole().size()));
+  const double weight = tuning::hold_firmness / (held_volume_ * static_cast<double>(space_.portion.whole().size()));
   const Vector& filtered = analyser_.chain().filtered();
   double penalty = 0;
   const auto add = [&](const std::vector<std::size_t>& elements, double slope) {
@@ -51,22 +67,36 @@ double Evaluator::add_hold_penalty(double beta) {
   return sum_over(processes(), penalty);
 }
 
+/// A figure with a stand-in may change by orders of magnitude, so its constraint is on the logarithm.
+double Evaluator::constraint(std::size_t index, std::span<double> gradient) {
+  const Limit& limit = goal_.limits()[index];
+  const double value = analyser_.value(limit.response);
+  const bool stands_in = static_cast<bool>(limit.response.exact);
+  const double sign = limit.side == Side::at_most ? 1 : -1;
+  if (stands_in && std::isnan(log_scales_[index])) log_scales_[index] = std::log(limited_[index - 1] / value);
+  analyser_.gradient(limit.response, stands_in ? sign / value : excess_slope(limit), by_filtered_);
+  analyser_.chain().pull_back_links(by_filtered_, gradient);
+  return stands_in ? sign * (log_scales_[index] + std::log(value / limit.bound)) : topopt::excess(limit, value);
+}
+
 deflation::Problem Evaluator::problem(StageParameters parameters) {
   deflation::Problem posed{.lower = space_.lower, .upper = space_.upper};
   posed.objective = [this, parameters](std::span<const double> x, std::span<double> gradient) {
-    const double log_cost = std::log(evaluate(x, parameters));
+    evaluate(x, parameters);
     analyser_.gradient(goal_.objective(), goal_.log_cost_slope(objective_), by_filtered_);
+    if (parameters.stiffness_power > 0) {
+      Vector of_compliance(by_filtered_.size());
+      analyser_.gradient(compliance(), parameters.stiffness_power / analyser_.compliance(), of_compliance);
+      std::ranges::transform(by_filtered_, of_compliance, by_filtered_.begin(), std::plus());
+    }
     const double penalty = add_hold_penalty(parameters.beta);
     analyser_.chain().pull_back_links(by_filtered_, gradient);
-    return log_cost + penalty;
+    return std::log(merit_) + penalty;
   };
-  for (const Limit& limit : goal_.limits()) {
-    posed.inequalities.emplace_back([this, &limit](std::span<const double> /*x*/, std::span<double> gradient) {
-      const double value = analyser_.value(limit.response);
-      analyser_.gradient(limit.response, excess_slope(limit), by_filtered_);
-      analyser_.chain().pull_back_links(by_filtered_, gradient);
-      return excess(limit, value);
-    });
+  log_scales_.assign(goal_.limits().size(), NAN);
+  for (std::size_t k = 0; k < goal_.limits().size(); ++k) {
+    posed.inequalities.emplace_back(
+        [this, k](std::span<const double> /*x*/, std::span<double> gradient) { return constraint(k, gradient); });
   }
   return posed;
 }

@@ -27,11 +27,11 @@ class Evaluator {
 
   void set_variables(std::span<const double> x, const StageParameters& parameters);
 
-  /// Sets and analyses a design, and returns its cost.
+  /// Sets and analyses a design. Returns its merit, raised by the share by which it misses a limit of the formulation.
   double evaluate(std::span<const double> x, const StageParameters& parameters);
 
   /// Adds to the objective a penalty on each held element whose filtered density is not safely on its side of 0.5.
-  void hold(Holds holds) { holds_ = std::move(holds); }
+  void hold(Holds holds);
 
   /// The optimization problem at one stage: minimize the logarithm of the cost, with an inequality for the excess over
   /// each limit. Its objective sets the design, so call the others after it, at the same x.
@@ -43,9 +43,16 @@ class Evaluator {
   /// Shifts `x` uniformly until its volume is on the limit.
   void restore_volume(Vector& x, const StageParameters& parameters);
 
-  /// Of the design last evaluated.
+  /// Moves the scale of each stand-in towards its figure. Call it for a step that stands.
+  void calibrate();
+
+  /// Of the design last evaluated. The excess is the greatest over a limit of the formulation, and 0 if none is missed.
+  [[nodiscard]] double excess() const { return goal_.greatest_excess(limited_); }
   [[nodiscard]] double objective() const { return objective_; }
   [[nodiscard]] double cost() const { return goal_.cost(objective_); }
+
+  /// What the optimizer lowers: the cost, times a power of the compliance if the stage has one.
+  [[nodiscard]] double merit() const { return merit_; }
 
   [[nodiscard]] double density_distance(const Vector& other) const;
   [[nodiscard]] Snapshot snapshot() const;
@@ -57,6 +64,8 @@ class Evaluator {
   /// The field on which distances are taken.
   [[nodiscard]] const Vector& compared() const;
 
+  double constraint(std::size_t index, std::span<double> gradient);
+
   /// Returns the penalty on held elements, and adds its gradient to `by_filtered_`.
   double add_hold_penalty(double beta);
 
@@ -65,9 +74,13 @@ class Evaluator {
   Goal goal_;
   Analyser analyser_;
   double objective_ = 0;
-  Vector variables_;  // kept only where distances are taken on them
+  double merit_ = 0;
+  Vector limited_;     // the figure of each limit of the formulation
+  Vector log_scales_;  // from the stand-in of each limit to its figure; NaN before the first step
+  Vector variables_;   // kept only where distances are taken on them
   Vector by_filtered_;
   Holds holds_;
+  double held_volume_ = 1;  // the volume fraction that sets the penalty's weight
 };
 
 }  // namespace topopt_deflate::topopt

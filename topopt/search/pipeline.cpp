@@ -185,13 +185,22 @@ class Pipeline {
     slot.snapshots.push_back(std::move(result.snapshot));
     slot.costs.push_back(goal_.cost(result.analysis));
     slot.radius_scales.push_back(
-        schedule_.shrunk_scale(result.radius_scale, result.stage, goal_.cost(result.analysis) / least));
+        std::min(room_at_its_volume(result),
+                 schedule_.shrunk_scale(result.radius_scale, result.stage, goal_.cost(result.analysis) / least)));
     slot.ended = result.last;
     add_effort(slot.latest.effort, result.effort);
     result.effort = std::move(slot.latest.effort);
     slot.latest = std::move(result);
     slot.running = false;
     changed_.notify_all();
+  }
+
+  /// Where the objective sets the volume, the automatic radius is that for the volume at the start. This is the factor
+  /// on it for the volume that the first attempt has reached.
+  [[nodiscard]] double room_at_its_volume(const StageResult& result) const {
+    if (!settings_.formulation.objective || !settings_.radius_is_automatic() || result.attempt > 0) return 1;
+    const double share = std::clamp(Volumes(problem_).free_share(result.analysis.volume_fraction), 0.02, 0.98);
+    return std::sqrt(share * (1 - share) / (space_.free_share * (1 - space_.free_share)));
   }
 
   [[nodiscard]] std::optional<StageResult> recall(int attempt, int stage) const {

@@ -15,10 +15,10 @@ using tuning::Rung;
 
 /// A factor on the radii.
 double room_for_designs(const Problem& problem, const Settings& settings) {
-  const double sparseness =
-      problem.model.dimension() == 2
-          ? std::clamp(0.5 - Volumes(problem).free_share(settings.volfrac), 0.0, tuning::greatest_sparseness)
-          : 0;
+  const double sparseness = problem.model.dimension() == 2
+                                ? std::clamp(0.5 - Volumes(problem).free_share(starting_volume(problem, settings)), 0.0,
+                                             tuning::greatest_sparseness)
+                                : 0;
   return (1 + tuning::room_when_sparse * sparseness * sparseness) *
          (find_mirrors(problem, settings.formulation).empty() ? 1 : tuning::room_when_symmetric);
 }
@@ -47,18 +47,24 @@ std::vector<Rung> rungs_for(const Problem& problem, const Settings& settings) {
 Schedule make_schedule(const Problem& problem, const Settings& settings, const Processes& processes) {
   const bool projected = settings.beta > 0;
   const bool staged = settings.deflated == Deflated::stages;
-  const double automatic = default_settings(problem, settings.volfrac).deflation.radius;
+  const double automatic = default_settings(problem, starting_volume(problem, settings)).deflation.radius;
   const double room = projected ? room_for_designs(problem, settings) : 1;
   const std::vector<Rung> rungs = rungs_for(problem, settings);
   const bool may_be_coarse = all_responses(
       settings.formulation, [](const Response& response) { return response.needs != Needs::displacements; });
-  const Stage last{.parameters = {settings.beta, settings.penal, settings.min_member ? tuning::min_member_erosion : 0},
-                   .radius = settings.deflation.radius,
-                   .against = rungs.size(),
-                   .max_steps = tuning::last_stage_steps,
-                   .tolerance = projected ? tuning::projected_tolerance : tuning::unprojected_tolerance,
-                   .mends = settings.beta >= tuning::first_mended_beta,
-                   .seats_loads = projected};
+  const bool is_blind = settings.formulation.objective && settings.formulation.objective->needs == Needs::density;
+  Stage last{.parameters = {settings.beta, settings.penal, settings.min_member ? tuning::min_member_erosion : 0},
+             .radius = settings.deflation.radius,
+             .against = rungs.size(),
+             .max_steps = tuning::last_stage_steps,
+             .tolerance = projected ? tuning::projected_tolerance : tuning::unprojected_tolerance,
+             .mends = settings.beta >= tuning::first_mended_beta,
+             .seats_loads = projected};
+
+  if (is_blind) {
+    last.parameters.stiffness_power = tuning::blind_stiffness_power;
+    last.parameters.norm_power = tuning::blind_norm_power;
+  }
 
   const bool truss = std::holds_alternative<fem::Truss>(problem.model.geometry);
   Schedule schedule{.stages = {}, .tilt = tuning::start_tilt, .ripple = truss ? tuning::truss_start_ripple : 0};
@@ -69,6 +75,9 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const P
     Stage stage = last;
     stage.parameters.beta = rung.beta;
     stage.parameters.penal = 1 + (rung.penal - 1) * (settings.penal - 1) / 2;
+    stage.parameters.norm_power =
+        std::lerp(tuning::first_norm_power, last.parameters.norm_power,
+                  static_cast<double>(schedule.stages.size()) / static_cast<double>(rungs.size()));
     stage.max_steps = rung.max_steps;
     stage.mends = rung.beta >= tuning::first_mended_beta;
     stage.seats_loads = rung.beta >= tuning::first_seated_beta;
@@ -99,7 +108,7 @@ int stage_count(const Problem& problem, const Settings& settings) {
 
 double Schedule::shrunk_scale(double scale, int stage, double ratio) const {
   const double dear = stage == 0 ? tuning::dear_first_stage : tuning::dear_stage;
-  return ratio > dear ? std::max(tuning::least_radius_share * first_scale, scale * dear / ratio) : scale;
+  return ratio > dear ? std::clamp(tuning::least_radius_share * first_scale, scale * dear / ratio, scale) : scale;
 }
 
 std::optional<double> screening_limit(std::vector<double> earlier, std::size_t given_up) {

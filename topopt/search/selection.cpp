@@ -12,14 +12,16 @@
 namespace topopt_deflate::topopt {
 namespace {
 
-/// The better try has the lower rank. An unsound one counts as it would be made.
+/// The better try has the lower rank. An unsound one counts as it would be made, and an infeasible one by how near it
+/// comes to its limits.
 auto rank(const Design& design, const Goal& goal) {
   const double plain = goal.cost(design.analysis);
   double cost = plain * (design.blemishes > 0 ? 1 + tuning::serious_loss : 1);
   if (design.status != Status::local_optimum) cost *= tuning::worth_of_an_optimum;
   if (design.status == Status::unsound && design.part)
     cost = std::max(cost, plain / design.analysis.compliance * design.part->compliance.value_or(HUGE_VAL));
-  return std::tuple(design.status == Status::infeasible, design.status == Status::unsound, cost);
+  const double missed = design.status == Status::infeasible ? goal.greatest_excess(design.analysis.limited) : 0;
+  return std::tuple(design.status == Status::infeasible, missed, design.status == Status::unsound, cost);
 }
 
 }  // namespace
@@ -52,9 +54,10 @@ bool Selection::judge(Design& design) const {
   // A design that the user cut short is expected to be grey, and its status says more than `unsound` would.
   const bool cut_short = settings_.max_steps && design.status == Status::not_converged;
   const double over_best = best_attempt_ ? goal_.cost(design.analysis) / *best_attempt_ : 1;
-  if (!is_sound(design, over_best) && design.status != Status::infeasible && !cut_short)
+  if (!is_sound(design, over_best, settings_.formulation) && design.status != Status::infeasible && !cut_short)
     design.status = Status::unsound;
-  const std::vector<std::string> before = std::exchange(design.warnings, warnings_for(design, over_best));
+  const std::vector<std::string> before =
+      std::exchange(design.warnings, warnings_for(design, over_best, settings_.formulation));
   return design.warnings != before;
 }
 
@@ -72,13 +75,13 @@ void Selection::compare_with(const Design& attempt) {
 
 void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
   add_effort(effort_, attempt.effort);
-  Candidate candidate{{.attempt = attempt.attempt,
-                       .analysis = std::move(attempt.analysis),
-                       .status = attempt.status,
-                       .blemishes = attempt.blemishes,
-                       .part = attempt.part,
-                       .radius = attempt.radius_scale * settings_.deflation.radius},
-                      snapshot};
+  Candidate candidate{.design = Design(), .snapshot = snapshot};
+  candidate.design.attempt = attempt.attempt;
+  candidate.design.analysis = std::move(attempt.analysis);
+  candidate.design.status = attempt.status;
+  candidate.design.blemishes = attempt.blemishes;
+  candidate.design.part = std::move(attempt.part);
+  candidate.design.radius = attempt.radius_scale * settings_.deflation.radius;
   if (!feasible(candidate)) candidate.design.status = Status::infeasible;
   ++(candidate.design.blemishes > 0 ? blemished_attempts_ : clean_attempts_);
   compare_with(candidate.design);
@@ -91,7 +94,10 @@ void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
   analyses_of_tries_ += attempt.effort.steps.size();
   const bool success = best_try_ && best_try_->design.status == Status::local_optimum && !is_dear(best_try_->design) &&
                        (best_try_->design.blemishes == 0 || !blemish_is_worth_a_try());
-  if (--tries_left_ > 0 && !success) return;
+  const bool out_of_reach =
+      designs_.empty() && best_try_ && goal_.greatest_excess(best_try_->design.analysis.limited) > limit_tolerance;
+  const bool tried_enough = out_of_reach && blemished_attempts_ + clean_attempts_ >= tuning::tries_at_unmet_limits;
+  if (--tries_left_ > 0 && !success && !tried_enough) return;
 
   exhausted_ = !best_try_ || (best_try_->design.status == Status::infeasible && tries_ > 1 && !designs_.empty());
   if (exhausted_) return;
@@ -106,6 +112,7 @@ void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
   withdraw_outside_band();
   add_effort(effort_, own);
   accept(std::move(chosen));
+  exhausted_ = out_of_reach && settings_.iters > 0 && tries_ > 1;
 }
 
 Vector Selection::distances_from(std::span<const float> snapshot) const {

@@ -1,8 +1,11 @@
 #include "topopt/search/verdict.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <locale>
 #include <sstream>
+
+#include "topopt/responses/goal.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
@@ -47,18 +50,40 @@ void describe_part(const Part& part, double compliance, std::vector<std::string>
   }
 }
 
+std::string missed_limit(const char* whose, const Limit& limit, double value) {
+  return sentence(whose, limit.response.name, " is ", value, ", and its limit is ", limit.bound);
+}
+
+/// A sentence for each limit that the design keeps only thanks to its grey elements.
+std::vector<std::string> part_faults(const Design& design, const Formulation& formulation) {
+  std::vector<std::string> faults;
+  for (std::size_t k = 0; design.part && k < design.part->limited.size(); ++k) {
+    const Limit& limit = formulation.limits.at(k);
+    if (excess(limit, design.part->limited[k]) >
+        softest_part - 1 + std::max(0.0, excess(limit, design.analysis.limited.at(k))))
+      faults.push_back(missed_limit("The part's ", limit, design.part->limited[k]) +
+                       ": the design keeps that only thanks to grey elements.");
+  }
+  return faults;
+}
+
 }  // namespace
 
 bool is_sound(const Part& part, double compliance) {
   return !is_too_soft(part, compliance) && part.loose_pieces == 0 && part.bare_loads == 0;
 }
 
-bool is_sound(const Design& design, double over_best) {
-  return (!design.part || is_sound(*design.part, design.analysis.compliance)) && over_best <= wreck_ratio;
+bool is_sound(const Design& design, double over_best, const Formulation& formulation) {
+  return (!design.part || is_sound(*design.part, design.analysis.compliance)) && over_best <= wreck_ratio &&
+         part_faults(design, formulation).empty();
 }
 
-std::vector<std::string> warnings_for(const Design& design, double over_best) {
-  std::vector<std::string> warnings;
+std::vector<std::string> warnings_for(const Design& design, double over_best, const Formulation& formulation) {
+  std::vector<std::string> warnings = part_faults(design, formulation);
+  for (std::size_t k = 0; k < std::min(design.analysis.limited.size(), formulation.limits.size()); ++k) {
+    if (excess(formulation.limits[k], design.analysis.limited[k]) > limit_tolerance)
+      warnings.push_back(missed_limit("Its ", formulation.limits[k], design.analysis.limited[k]) + ".");
+  }
   if (design.part) describe_part(*design.part, design.analysis.compliance, warnings);
   if (over_best > wreck_ratio) {
     warnings.push_back(sentence("The design is over twice as ", design.analysis.objective ? "costly" : "soft",

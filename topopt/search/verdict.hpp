@@ -14,10 +14,10 @@ inline constexpr double much_softer = 1.25;
 bool is_sound(const Part& part, double compliance);
 
 /// Whether its part is sound, and it is no wreck. Its cost is `over_best` times that of the best attempt of its run.
-bool is_sound(const Design& design, double over_best);
+bool is_sound(const Design& design, double over_best, const Formulation& formulation = {});
 
 /// One sentence for each thing that is wrong with the design.
-std::vector<std::string> warnings_for(const Design& design, double over_best);
+std::vector<std::string> warnings_for(const Design& design, double over_best, const Formulation& formulation = {});
 
 /// The better status has the lower rank.
 int rank_of(Status status);

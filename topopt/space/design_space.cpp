@@ -23,13 +23,18 @@ double solid_fraction(const Problem& problem) {
   return volumes.solid / (volumes.free + volumes.solid);
 }
 
+double starting_volume(const Problem& problem, const Settings& settings) {
+  return settings.formulation.objective ? std::min(settings.volfrac, (1 + solid_fraction(problem)) / 2)
+                                        : settings.volfrac;
+}
+
 DesignSpace::DesignSpace(const Problem& problem, const Settings& settings, const Processes& processes)
     : portion(problem.model.geometry, processes),
       lower(portion.size()),
       upper(portion.size()),
       volume_shares(portion.size()) {
   const Volumes volumes(problem);
-  free_share = volumes.free_share(settings.volfrac);
+  free_share = volumes.free_share(starting_volume(problem, settings));
   for (std::size_t j = 0; j < portion.size(); ++j) {
     const std::size_t element = portion.element(j);
     const Fill fill = problem.fill(element);

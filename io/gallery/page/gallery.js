@@ -10,7 +10,7 @@ const STATUSES = {
   on_boundary: ["held off another design", "Converged, but it would move towards another design if it could."],
   not_converged: ["not converged", "Within all limits, but still changing when its steps ran out."],
   unsound: ["unsound", "Within all limits, but not fit to be made. Its warnings say why."],
-  infeasible: ["breaks a limit", "Over the volume limit, or too near an earlier design."],
+  infeasible: ["breaks a limit", "Beyond a limit, or too near an earlier design."],
 };
 
 const OUTCOMES = {
@@ -42,7 +42,8 @@ const compared = {};
 const counted = (count, one, many) => `${count} ${count === 1 ? one : many}`;
 const percent = (value) => `${value.toFixed(1)}\u00a0%`;
 const complianceText = ({ compliance }) => compliance.toPrecision(6);
-const excessText = ({ index, excess }) => (index === run.best ? "best" : (excess < 0 ? "" : "+") + percent(excess));
+const excessText = ({ index, excess }) => (index === run.best ? "best" : (excess < 0 ? "" : "+") + percent(excess)) +
+  (run.objective === "compliance" ? "" : ` in ${run.objective}`);
 const roleOf = (design) => (design === chosen.a ? "a" : design === chosen.b ? "b" : "");
 const drawFigures = () => figures.forEach((figure) => figure.draw());
 
@@ -62,7 +63,8 @@ function showHeader() {
   byId("facts").textContent = [
     `${designs.length} of ${counted(run.requested, "design", "designs")},`,
     `${counted(optima, "local optimum", "local optima")}, on ${scene.kind === "truss" ? "a " : ""}${describeModel()}.`,
-    run.best === null ? "" : `The best by compliance is design ${run.best}.`,
+    run.best === null ? "" : `The best by ${run.objective} is design ${run.best}.`,
+    run.limits.length === 0 ? "" : `The limits are ${run.limits.join(", ")}.`,
     OUTCOMES[run.outcome],
   ].join(" ");
   byId("advice").hidden = run.advice.length === 0;
@@ -309,7 +311,7 @@ function showDesigns() {
   const best = designs[run.best];
   document.querySelector("main").hidden = false;
   for (const design of designs) {
-    design.excess = 100 * (design.compliance / best.compliance - 1);
+    design.excess = 100 * (design.cost / best.cost - 1);
     cards.push(makeCard(design));
   }
   for (const role of ["a", "b", "difference"]) compared[role] = addFigure(byId(`figure-${role}`));

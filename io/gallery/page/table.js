@@ -73,7 +73,7 @@ function makeFilters(form, designs, measures) {
     const input = addElement(label, "input", { type: "number", step: "any", name: measure.key, placeholder: range.join(" to ") });
     return (design) => input.value === "" || measure.meets(design, input.valueAsNumber);
   };
-  const tests = [addLimit(new Measure({ key: "excess", better: "lower" }), "compliance within", " (% of best)")];
+  const tests = [addLimit(new Measure({ key: "excess", better: "lower" }), `${run.objective} within`, " (% of best)")];
   // A limit cannot tell designs apart by a figure that they share, as they mostly do the volume.
   const varies = (measure) => new Set(designs.map((design) => measure.of(design)?.toPrecision(3))).size > 1;
   for (const measure of measures.filter(({ key }) => key !== "compliance" && key !== "partCompliance").filter(varies)) {

@@ -73,6 +73,10 @@ struct MmaOptions {
   /// more than the approximation foresaw is taken back, and the move limit is halved. It grows again with each good
   /// step. No step may raise the objective by more than eleven times this.
   std::optional<double> setback{};
+
+  /// For the first inequalities, the price of breaking each by 1, in the units of the objective. It counts towards
+  /// `setback`, and should be above the constraint's multiplier.
+  std::vector<double> fines{};
 };
 
 /// Svanberg's method of moving asymptotes (1987, 2002), for any number of inequalities and no equalities.

@@ -17,6 +17,10 @@ double von_mises(const Stress& stress);
 /// The stress of each element's solid material, under the strain at its centre.
 std::vector<Stress> centre_stresses(const Model& model, std::span<const double> displacements);
 
+/// The transpose of that: turns the derivative of something by each element's stress into its derivative by the
+/// displacements.
+std::vector<double> pull_back_stresses(const Model& model, std::span<const Stress> by_stresses);
+
 /// The nodes of concentrated forces and supports, where the stress grows without limit as the mesh is refined. A loaded
 /// node, or one that is held along an axis, is concentrated unless it is on a face that is loaded or held so all over.
 /// A truss has none.
@@ -24,8 +28,10 @@ std::vector<int> concentrated_nodes(const Model& model);
 
 struct Mode {
   double value = 0;
-  std::vector<double> shape{};  ///< Displacements, of any size.
+  std::vector<double> shape{};  ///< Displacements v, scaled to v . K v = 1.
 };
+
+using Modes = std::vector<Mode>;
 
 // The functions below are for grids and meshes. The solver's last analysis or update must have had these factors.
 // They give nothing if they do not converge. `tolerance` is on the relative residual; the error in the value is far
@@ -39,5 +45,17 @@ std::optional<Mode> lowest_vibration(const Model& model, Solver& solver, std::sp
 /// compress nothing.
 std::optional<Mode> lowest_buckling(const Model& model, Solver& solver, std::span<const double> factors,
                                     std::span<const Stress> stresses, double tolerance);
+
+/// The same for the lowest few, lowest first. There may be fewer than `count`.
+std::optional<Modes> lowest_vibrations(const Model& model, Solver& solver, std::span<const double> factors,
+                                       std::span<const double> mass_densities, std::size_t count, double tolerance);
+std::optional<Modes> lowest_bucklings(const Model& model, Solver& solver, std::span<const double> factors,
+                                      std::span<const Stress> stresses, std::size_t count, double tolerance);
+
+/// For each element, v . M v at a mass density of 1. Their sum, weighted by the mass densities, is 1 / omega^2.
+std::vector<double> modal_masses(const Model& model, std::span<const double> shape);
+
+/// For each element, the derivative by its stress of the reciprocal of the buckling factor, which is linear in them.
+std::vector<Stress> modal_compressions(const Model& model, std::span<const double> shape);
 
 }  // namespace topopt_deflate::fem

@@ -54,6 +54,10 @@ struct Response {
   /// Whether the mirror image of a design has the same value, where the problem is symmetric. Only if that holds for
   /// all responses does a mirror image count as the same design.
   bool same_for_mirror_images = false;
+
+  /// For a greatest or a least value, which has no gradient, `value` is a smooth stand-in and this is the figure
+  /// itself. Both must be positive. A limit holds for this one: the search keeps scaling the stand-in to meet it.
+  std::function<double(const State&)> exact{};
 };
 
 /// f . u, summed over the load cases.
@@ -61,6 +65,16 @@ Response compliance();
 
 /// The share of the volume outside void regions that is filled.
 Response volume_fraction();
+
+/// The volume fraction, with each element weighted by its mass density if the model has them all.
+Response mass();
+
+// The figures of these names in figures.hpp. They work only in a search and in `check_gradient`. The last two need a
+// grid or a mesh, and the frequency needs the mass density.
+Response max_stress();
+Response max_displacement();
+Response buckling_factor();
+Response frequency();
 
 enum class Side { at_most, at_least };
 

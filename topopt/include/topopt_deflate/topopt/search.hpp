@@ -28,6 +28,7 @@ struct Part {
   int loose_pieces = 0;                ///< Beyond those that the problem forces. Elements that share a node are joined.
   int bare_loads = 0;                  ///< Loaded nodes that touch no material.
   int idle_regions = 0;                ///< Solid regions that carry no load, and that the part does not reach.
+  std::vector<double> limited{};       ///< Its own value of the response of each of the formulation's limits.
 };
 
 enum class Status {
@@ -49,6 +50,7 @@ struct Step {
   double penal = 0;
   double compliance = 0;
   double volume_fraction = 0;
+  std::optional<double> limit_excess{};  ///< The greatest share by which a limit of the formulation is missed.
 };
 
 /// The work that went into a design, discarded attempts included.

@@ -69,6 +69,10 @@ struct Settings {
 /// Settings that suit the problem's kind and mesh.
 Settings default_settings(const Problem& problem, double volfrac);
 
+/// The volume fraction from which attempts start: `volfrac`, but with an objective of the user's at most that which
+/// fills half of the free volume. Take the default settings for this volume where `volfrac` is only a loose bound.
+double starting_volume(const Problem& problem, const Settings& settings);
+
 /// The filter radius that goes with a thinnest member of `width`.
 double min_member_radius(const Problem& problem, double width);
 

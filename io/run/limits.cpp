@@ -1,0 +1,72 @@
+#include "io/run/limits.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "topopt/responses/goal.hpp"
+
+namespace topopt_deflate::io {
+namespace {
+
+struct LimitOption {
+  const char* name;
+  std::optional<double> topopt::Figures::*bound;
+  topopt::Response (*response)();
+  topopt::Side side;
+  bool is_eigenvalue;
+};
+
+constexpr std::array<LimitOption, 4> limit_options{{
+    {"max-stress", &topopt::Figures::max_stress, topopt::max_stress, topopt::Side::at_most, false},
+    {"max-displacement", &topopt::Figures::max_displacement, topopt::max_displacement, topopt::Side::at_most, false},
+    {"min-buckling", &topopt::Figures::buckling_factor, topopt::buckling_factor, topopt::Side::at_least, true},
+    {"min-frequency", &topopt::Figures::frequency, topopt::frequency, topopt::Side::at_least, true},
+}};
+
+bool has_mass_densities(const fem::Model& model) {
+  return !model.substances.empty() &&
+         std::ranges::all_of(model.substances, [](const fem::Substance& of) { return of.density.has_value(); });
+}
+
+void require_supported(const Job& job, const LimitOption& option, const Given& given) {
+  if (option.is_eigenvalue && job.processes.is_distributed())
+    refuse(given, "on ranks, only stress and displacement can be limited");
+  if (job.config.settings.min_member)
+    refuse(given,
+           "it cannot go with --min-member, under which the search sees only the eroded design. Raise --rmin instead");
+  if (option.bound == &topopt::Figures::frequency && !has_mass_densities(job.problem.model))
+    refuse(given, "a frequency needs the material's mass density. Give it in the file, or with --mass-density");
+}
+
+}  // namespace
+
+bool misses_a_limit(const topopt::Figures& figures, const topopt::Figures& limits) {
+  return std::ranges::any_of(limit_options, [&](const LimitOption& option) {
+    const std::optional<double> figure = figures.*option.bound;
+    const std::optional<double> bound = limits.*option.bound;
+    return figure && bound &&
+           excess(topopt::Limit{.side = option.side, .bound = *bound}, *figure) > topopt::limit_tolerance;
+  });
+}
+
+void resolve_formulation(Job& job, const Request& request) {
+  topopt::Settings& settings = job.config.settings;
+  for (const LimitOption& option : limit_options) {
+    const std::optional<double> bound = job.config.limits.*option.bound;
+    if (!bound) continue;
+    require_supported(job, option, request.at(option.name));
+    settings.formulation.limits.push_back({option.response(), option.side, *bound});
+  }
+  if (job.config.minimize != Minimize::mass) return;
+  if (settings.formulation.limits.empty()) {
+    refuse(
+        request.at("minimize"),
+        "the lightest design is none at all. Add --max-stress, --max-displacement, --min-buckling or --min-frequency");
+  }
+  settings.formulation.objective = topopt::mass();
+  if (!settings.automatic_radius) return;
+  settings.deflation.radius = default_settings(job.problem, starting_volume(job.problem, settings)).deflation.radius;
+  settings.automatic_radius = settings.deflation.radius;
+}
+
+}  // namespace topopt_deflate::io

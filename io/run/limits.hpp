@@ -1,0 +1,14 @@
+#pragma once
+
+#include "io/run/job.hpp"
+
+namespace topopt_deflate::io {
+
+/// Turns the options on the objective and the limits into the formulation of the job's settings, which are otherwise
+/// complete. Throws InputError for what cannot go together.
+void resolve_formulation(Job& job, const Request& request);
+
+/// Whether a figure that was worked out misses its bound in `limits` by more than 1 %.
+bool misses_a_limit(const topopt::Figures& figures, const topopt::Figures& limits);
+
+}  // namespace topopt_deflate::io
