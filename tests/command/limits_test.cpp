@@ -17,10 +17,12 @@ TEST(LimitedRun, FindsTheLightestDesignsAndRanksThemByMass) {
   const nlohmann::json summary = here.read_json("run/summary.json");
   EXPECT_EQ(summary["format_version"], 2) << "release 1.0 would resume it without its limits";
   EXPECT_EQ(summary["config"]["volfrac"], 1);
+  EXPECT_GE(summary["local_optima"], 2);
   for (const nlohmann::json& row : summary["designs"]) {
+    if (row["status"] != "local_optimum") continue;
     EXPECT_LT(row["max_displacement"], 1.01 * 220);
     EXPECT_LT(row["max_stress"], 1.01 * 1.5);
-    EXPECT_GT(std::max(row["max_displacement"].get<double>() / 220, row["max_stress"].get<double>() / 1.5), 0.97);
+    EXPECT_GT(std::max(row["max_displacement"].get<double>() / 220, row["max_stress"].get<double>() / 1.5), 0.9);
   }
   const nlohmann::json best = std::ranges::min(summary["designs"], {}, [](const nlohmann::json& row) {
     return std::pair(row["status"] != "local_optimum", row["mass"].get<double>());

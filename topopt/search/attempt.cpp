@@ -100,9 +100,18 @@ class StageRun {
 
   /// Returns false if the steps run out first.
   bool converge(std::size_t least_steps = 0) {
-    return descent_.optimize(Pace::with_momentum, [&] {
+    const auto converged = [&] {
       return path_.steps() >= least_steps && descent_.feasible() && path_.level(stage_.tolerance);
-    });
+    };
+    const auto restless = [&] {
+      return !settings_.formulation.limits.empty() && path_.steps() >= tuning::restless_steps;
+    };
+    for (double move_share = 1; descent_.optimize(
+             Pace::with_momentum, [&] { return converged() || restless(); }, move_share);) {
+      if (converged() || !restless()) return true;
+      move_share /= 2;
+    }
+    return false;
   }
 
   /// Converges, and then probes from that point. The point is kept if the probe finds nothing better; otherwise the

@@ -72,7 +72,7 @@ void Descent::pose(const StageParameters& parameters) {
     share_slack(problem_.inequalities.back(), evaluator_.processes().size());
 }
 
-bool Descent::optimize(Pace pace, const std::function<bool()>& done) {
+bool Descent::optimize(Pace pace, const std::function<bool()>& done, double move_share) {
   if (steps_left <= 0) return false;
   path_ = {};
   Vector fines(limit_count_, tuning::limit_fine);
@@ -85,8 +85,9 @@ bool Descent::optimize(Pace pace, const std::function<bool()>& done) {
       .first_asymptote =
           std::min(tuning::widest_asymptote,
                    (result_.last ? tuning::last_asymptote : tuning::early_asymptote) / (parameters_.beta + 1)),
-      .move_limit = has_limits_ ? std::min(tuning::limited_move, tuning::limited_reach / (parameters_.beta + 1))
-                                : tuning::move_limit,
+      .move_limit = has_limits_
+                        ? move_share * std::min(tuning::limited_move, tuning::limited_reach / (parameters_.beta + 1))
+                        : tuning::move_limit,
       .momentum = pace == Pace::with_momentum && !has_limits_ ? tuning::momentum : 0,
       .team = evaluator_.analyser().team(),
       .setback = has_limits_ ? tuning::limited_setback : tuning::setback,

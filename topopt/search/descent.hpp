@@ -67,7 +67,7 @@ class Descent {
 
   /// Runs a fresh optimizer until `done` holds, and returns false if the steps run out or the path stalls first. The
   /// evaluator is left with the design.
-  bool optimize(Pace pace, const std::function<bool()>& done);
+  bool optimize(Pace pace, const std::function<bool()>& done, double move_share = 1);
 
   /// The cost of the design with these parameters. It is not counted, since the optimizer often begins with the same
   /// analysis.

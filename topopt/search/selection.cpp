@@ -94,9 +94,9 @@ void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
   analyses_of_tries_ += attempt.effort.steps.size();
   const bool success = best_try_ && best_try_->design.status == Status::local_optimum && !is_dear(best_try_->design) &&
                        (best_try_->design.blemishes == 0 || !blemish_is_worth_a_try());
-  const bool out_of_reach =
-      designs_.empty() && best_try_ && goal_.greatest_excess(best_try_->design.analysis.limited) > limit_tolerance;
-  const bool tried_enough = out_of_reach && blemished_attempts_ + clean_attempts_ >= tuning::tries_at_unmet_limits;
+  const double missed = designs_.empty() && best_try_ ? goal_.greatest_excess(best_try_->design.analysis.limited) : 0;
+  const bool tried_enough =
+      missed > tuning::hopeless_excess && blemished_attempts_ + clean_attempts_ >= tuning::tries_at_unmet_limits;
   if (--tries_left_ > 0 && !success && !tried_enough) return;
 
   exhausted_ = !best_try_ || (best_try_->design.status == Status::infeasible && tries_ > 1 && !designs_.empty());
@@ -112,7 +112,7 @@ void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
   withdraw_outside_band();
   add_effort(effort_, own);
   accept(std::move(chosen));
-  exhausted_ = out_of_reach && settings_.iters > 0 && tries_ > 1;
+  exhausted_ = missed > limit_tolerance && settings_.iters > 0 && tries_ > 1;
 }
 
 Vector Selection::distances_from(std::span<const float> snapshot) const {

@@ -101,10 +101,14 @@ inline constexpr double blind_stiffness_power = 0.5;
 inline constexpr double blind_norm_power = 16;  ///< Its designs are stressed fully all over, so the peak jumps more.
 inline constexpr double blind_hold = 8;         ///< Times the firmness, since every element has the same price to it.
 
+inline constexpr std::size_t restless_steps =
+    125;  ///< A design that has not settled by then circles, so its move is halved.
 inline constexpr std::size_t stalled_steps =
     60;  ///< An excess that these do not lower by `stalled_gain` of itself stays.
 inline constexpr double stalled_gain = 0.05;
-inline constexpr int tries_at_unmet_limits = 2;  ///< Later attempts are held away from the best ones, and do worse.
+inline constexpr double hopeless_excess =
+    0.25;  ///< A design that misses a limit by less may only be a poor local optimum.
+inline constexpr int tries_at_unmet_limits = 2;  ///< Beyond that excess; later attempts are held away from the best.
 
 // Convergence
 
