@@ -13,6 +13,12 @@ std::span<const double> recent(const Vector& values) {
   return std::span(values).last(std::min(tuning::level_window, values.size()));
 }
 
+double move_limit_for(const StageParameters& parameters, bool has_limits) {
+  if (parameters.stiffness_power > 0)
+    return std::min(tuning::limited_move, tuning::blind_reach / (parameters.beta + 1));
+  return has_limits ? tuning::limited_move : tuning::move_limit;
+}
+
 /// Each process has a copy of y, and all copies move alike. y is their mean, so each has a share of its gradient.
 void share_slack(deflation::Function& constraint, int copies) {
   constraint = [of_one = std::move(constraint), copies](std::span<const double> z, std::span<double> gradient) {
@@ -85,12 +91,10 @@ bool Descent::optimize(Pace pace, const std::function<bool()>& done, double move
       .first_asymptote =
           std::min(tuning::widest_asymptote,
                    (result_.last ? tuning::last_asymptote : tuning::early_asymptote) / (parameters_.beta + 1)),
-      .move_limit = has_limits_
-                        ? move_share * std::min(tuning::limited_move, tuning::limited_reach / (parameters_.beta + 1))
-                        : tuning::move_limit,
+      .move_limit = move_share * move_limit_for(parameters_, has_limits_),
       .momentum = pace == Pace::with_momentum && !has_limits_ ? tuning::momentum : 0,
       .team = evaluator_.analyser().team(),
-      .setback = has_limits_ ? tuning::limited_setback : tuning::setback,
+      .setback = parameters_.stiffness_power > 0 ? tuning::blind_setback : tuning::setback,
       .fines = std::move(fines),
   });
   Vector start = deflated_start(x, deflation_);

@@ -7,6 +7,17 @@
 #include "topopt/search/tuning.hpp"
 
 namespace topopt_deflate::topopt {
+namespace {
+
+/// In the logarithm of a bound. It falls to 0 as the norms get sharp. The lightest design has none, since it can add
+/// material.
+double slack_for(const StageParameters& parameters) {
+  if (parameters.stiffness_power > 0) return 0;
+  const double last = StageParameters().norm_power;
+  return tuning::first_slack * std::pow((last - parameters.norm_power) / (last - tuning::first_norm_power), 2);
+}
+
+}  // namespace
 
 Evaluator::Evaluator(const Problem& problem, const DesignSpace& space, const Settings& settings, int threads)
     : space_(space),
@@ -68,7 +79,7 @@ double Evaluator::add_hold_penalty(double beta) {
 }
 
 /// A figure with a stand-in may change by orders of magnitude, so its constraint is on the logarithm.
-double Evaluator::constraint(std::size_t index, std::span<double> gradient) {
+double Evaluator::constraint(std::size_t index, double slack, std::span<double> gradient) {
   const Limit& limit = goal_.limits()[index];
   const double value = analyser_.value(limit.response);
   const bool stands_in = static_cast<bool>(limit.response.exact);
@@ -76,7 +87,7 @@ double Evaluator::constraint(std::size_t index, std::span<double> gradient) {
   if (stands_in && std::isnan(log_scales_[index])) log_scales_[index] = std::log(limited_[index - 1] / value);
   analyser_.gradient(limit.response, stands_in ? sign / value : excess_slope(limit), by_filtered_);
   analyser_.chain().pull_back_links(by_filtered_, gradient);
-  return stands_in ? sign * (log_scales_[index] + std::log(value / limit.bound)) : topopt::excess(limit, value);
+  return stands_in ? sign * (log_scales_[index] + std::log(value / limit.bound)) - slack : topopt::excess(limit, value);
 }
 
 deflation::Problem Evaluator::problem(StageParameters parameters) {
@@ -96,7 +107,9 @@ deflation::Problem Evaluator::problem(StageParameters parameters) {
   log_scales_.assign(goal_.limits().size(), NAN);
   for (std::size_t k = 0; k < goal_.limits().size(); ++k) {
     posed.inequalities.emplace_back(
-        [this, k](std::span<const double> /*x*/, std::span<double> gradient) { return constraint(k, gradient); });
+        [this, k, slack = slack_for(parameters)](std::span<const double> /*x*/, std::span<double> gradient) {
+          return constraint(k, slack, gradient);
+        });
   }
   return posed;
 }

@@ -64,7 +64,7 @@ class Evaluator {
   /// The field on which distances are taken.
   [[nodiscard]] const Vector& compared() const;
 
-  double constraint(std::size_t index, std::span<double> gradient);
+  double constraint(std::size_t index, double slack, std::span<double> gradient);
 
   /// Returns the penalty on held elements, and adds its gradient to `by_filtered_`.
   double add_hold_penalty(double beta);

@@ -84,12 +84,10 @@ inline constexpr int short_path = 40;
 // Limits beside that on the volume
 
 inline constexpr double first_norm_power = 8;  ///< A low power lets the early stages see all members that are stressed.
-inline constexpr double limited_move = 0.1;    ///< A greatest value is far less linear than a compliance.
-inline constexpr double limited_reach =
-    0.5;                                 ///< Over beta + 1, another bound on the move: one step may not flip a cell.
-inline constexpr double limit_fine = 1;  ///< The cost of missing a limit, above what keeping it usually costs.
-inline constexpr double limited_setback =
-    0.01;  ///< With more, the excess creeps up as the peak jumps from place to place.
+inline constexpr double first_slack =
+    0.4;  ///< On the logarithm of a bound; a grey design would be bent out of shape to keep it.
+inline constexpr double limited_move = 0.1;  ///< A greatest value is far less linear than a compliance.
+inline constexpr double limit_fine = 1;      ///< The cost of missing a limit, above what keeping it usually costs.
 inline constexpr double calibration =
     0.5;  ///< How far a stand-in's scale follows its figure in a step; fully, it swings.
 inline constexpr double settled_excess = 0.004;  ///< Well inside the 1 % by which a design may miss a limit.
@@ -99,6 +97,8 @@ inline constexpr double limited_gain = 0.004;    ///< In the probe, which may al
 /// it is multiplied by the compliance to this power. That is too low to keep material for stiffness alone.
 inline constexpr double blind_stiffness_power = 0.5;
 inline constexpr double blind_norm_power = 16;  ///< Its designs are stressed fully all over, so the peak jumps more.
+inline constexpr double blind_reach = 0.5;      ///< Over beta + 1, a bound on its move: no step may flip a cell.
+inline constexpr double blind_setback = 0.01;   ///< With more, the excess creeps up as the peak jumps about.
 inline constexpr double blind_hold = 8;         ///< Times the firmness, since every element has the same price to it.
 
 inline constexpr std::size_t restless_steps =
