@@ -1,5 +1,5 @@
 # The tests take a sample of these problems.
-add_library(topopt_deflate_trials STATIC audit.cpp generated_problem.cpp limit_trials.cpp)
+add_library(topopt_deflate_trials STATIC audit.cpp generated_problem.cpp limit_trials.cpp rule_trials.cpp)
 topopt_deflate_configure(topopt_deflate_trials)
 target_include_directories(topopt_deflate_trials PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(topopt_deflate_trials PUBLIC topopt_deflate::topopt)

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "benchmarks/rule_trials.hpp"
+
 namespace topopt_deflate::benchmarks {
 namespace {
 
@@ -18,6 +20,7 @@ double compliance_as_made(fem::Solver& solver, const Design& design, double emin
 
 double convex_bound(const topopt::Problem& problem, topopt::Settings settings) {
   settings.iters = 0;
+  settings.rules = {};
   settings.rmin = 0;
   settings.beta = 0;
   settings.penal = 1;
@@ -61,12 +64,14 @@ std::vector<std::string> those_that_hold(std::initializer_list<std::pair<bool, c
 std::vector<std::string> Audit::falsehoods() const {
   // The search's own solver may be an iterative one, which agrees with CHOLMOD to a few digits.
   return those_that_hold({{softest_part > 1.15 * (1 + 1e-4), "a soft part is called an optimum"},
-                          {worst > 2 * 1.15, "a wreck is called an optimum"}});
+                          {worst > 2 * 1.15, "a wreck is called an optimum"},
+                          {unreported_breaches > 0, "a breach is not reported"}});
 }
 
 std::vector<std::string> Audit::shortfalls() const {
   constexpr std::size_t analyses_for_a_design = 750;
   return those_that_hold({{optima < designs - 1, "few optima"},
+                          {breaching > 0, "breach"},
                           {median > 1.25, "soft median"},
                           {worst > 1.45, "soft optimum"},
                           {closest_pair < 0.45, "close pair"},
@@ -83,6 +88,10 @@ Audit audit(const topopt::Problem& problem, const topopt::Settings& settings, co
     compliances.push_back(truss ? design.analysis.compliance : compliance_as_made(*solver, design, settings.emin));
     found.analyses += design.effort.steps.size();
     found.unsound += design.status == Status::unsound ? 1 : 0;
+    const bool is_reported = design.part && design.part->breaches.any();
+    found.breaching += is_reported ? 1 : 0;
+    if (!is_reported && std::holds_alternative<fem::Grid>(problem.model.geometry))
+      found.unreported_breaches += count_breaches(problem, settings.rules, design.analysis.density);
     if (design.status != Status::local_optimum) continue;
     ++found.optima;
     worst_optimum = std::max(worst_optimum, compliances.back());

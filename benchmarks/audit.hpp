@@ -19,6 +19,8 @@ struct Audit {
   double over_bound = 1;    ///< The best design, over the convex optimum that has no penalty on grey and no filter.
   double closest_pair = 0;  ///< In units of sqrt(N V (1 - V)).
   std::size_t analyses = 0;
+  int breaching = 0;            ///< Designs that say that they break a making rule.
+  int unreported_breaches = 0;  ///< Cells at which the others do.
 
   /// Where the run would mislead its user, in a few words each.
   [[nodiscard]] std::vector<std::string> falsehoods() const;

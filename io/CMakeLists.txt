@@ -108,11 +108,13 @@ add_library(topopt_deflate_io STATIC
   progress/ranking.cpp
   run/advice.cpp
   run/drawing_json.cpp
+  run/earlier_designs.cpp
   run/facts.cpp
   run/job.cpp
   run/limits.cpp
   run/model_json.cpp
   run/own_files.cpp
+  run/rules.cpp
   run/solver_probe.cpp
   run/stored_run.cpp
   run/summary.cpp

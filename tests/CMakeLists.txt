@@ -52,6 +52,7 @@ topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/coarse_solver_test.cpp
   topopt/figures_test.cpp
   topopt/formulation_test.cpp
+  topopt/half_solver_test.cpp
   topopt/limits_test.cpp
   topopt/min_member_test.cpp
   topopt/mesh_chain_test.cpp
@@ -59,6 +60,7 @@ topopt_deflate_test(topopt LIBRARIES topopt_deflate_trials SOURCES
   topopt/physics_test.cpp
   topopt/problem_test.cpp
   topopt/real_loads_test.cpp
+  topopt/rules_test.cpp
   topopt/search_test.cpp
   topopt/selection_test.cpp
   topopt/soundness_test.cpp
@@ -85,6 +87,7 @@ topopt_deflate_command_test(command
   command/mesh_run_test.cpp
   command/paper_test.cpp
   command/progress_test.cpp
+  command/rules_test.cpp
   command/together_test.cpp
   command/truss_tags_test.cpp
   command/usage_test.cpp)

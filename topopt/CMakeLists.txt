@@ -5,13 +5,18 @@ topopt_deflate_library(topopt
   analysis/coarse_solver.cpp
   analysis/corner_mesh.cpp
   analysis/evaluate.cpp
+  analysis/half_solver.cpp
   analysis/simp.cpp
+  chain/averaging.cpp
   chain/chain.cpp
   chain/convolution.cpp
+  chain/draw.cpp
   chain/filter.cpp
   chain/mesh_filter.cpp
   chain/mesh_surroundings.cpp
+  chain/overhang.cpp
   chain/projection.cpp
+  chain/rule_links.cpp
   chain/surroundings.cpp
   figures/assessor.cpp
   figures/part_modes.cpp
@@ -27,6 +32,10 @@ topopt_deflate_library(topopt
   responses/softness.cpp
   responses/stress.cpp
   responses/volume.cpp
+  rules/blank.cpp
+  rules/breaches.cpp
+  rules/conflicts.cpp
+  rules/sampling.cpp
   search/attempt.cpp
   search/descent.cpp
   search/evaluator.cpp
@@ -49,7 +58,10 @@ topopt_deflate_library(topopt
   shape/raster.cpp
   space/comparison.cpp
   space/design_space.cpp
+  space/half_model.cpp
   space/mirrored_loads.cpp
+  space/resampling.cpp
   space/symmetry.cpp)
 topopt_deflate_unite(topopt_deflate_topopt WHOLE)
-target_link_libraries(topopt_deflate_topopt PUBLIC topopt_deflate::fem topopt_deflate::deflation PRIVATE Threads::Threads)
+target_link_libraries(topopt_deflate_topopt PUBLIC topopt_deflate::fem topopt_deflate::deflation
+                                            PRIVATE Eigen3::Eigen Threads::Threads)

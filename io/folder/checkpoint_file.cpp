@@ -170,6 +170,9 @@ void visit_part(CheckpointPart part, auto& result, auto& visit) {
     if (result.part) visit(result.part->limited);
     for (auto& step : result.effort.steps) visit(step.limit_excess);
     if (result.part && visit.goes_on()) visit(result.part->objective);
+    if (!result.part || !visit.goes_on()) return;
+    auto& [symmetry, extrude, draw, overhang, overhanging_regions, exempt] = result.part->breaches;
+    visit(symmetry, extrude, draw, overhang, overhanging_regions, exempt);
     return;
   }
   visit(analysis.compliances);

@@ -18,10 +18,11 @@ struct Describe {
   std::string operator()(const auto& value) const { return fmt::format("{}", value); }
 };
 
-/// A problem file may move or be renamed: the model is compared instead. The figures can be worked out again.
+/// A problem file or an earlier design may move or be renamed: its content is compared instead. The figures can be
+/// worked out again.
 bool may_differ(std::string_view key) {
   return key == "iters" || key == "threads" || key == "file" || key == "problem" || key == "criteria" ||
-         key == "mass_density" || key == "yield";
+         key == "mass_density" || key == "yield" || key == "start" || key == "avoid";
 }
 
 /// An automatic radius may have shrunk. Release 1.0 did not say whether its radius was automatic.
@@ -37,6 +38,12 @@ void require_same_settings(const Summary& before, const Summary& now, const Path
     throw InputError(fmt::format("--resume: {} is {} now, but the run in '{}' has {}. That would change the designs",
                                  key, std::visit(Describe(), now.setting(key)), folder.string(),
                                  std::visit(Describe(), before.setting(key))));
+  }
+  if (before.setting(earlier_designs_key) != now.setting(earlier_designs_key)) {
+    throw InputError(
+        fmt::format("--resume: --start and --avoid do not name the same designs as for the run in '{}'. That would "
+                    "change the designs",
+                    folder.string()));
   }
   for (const auto& entry : now.config) {
     const std::string& key = entry.first;

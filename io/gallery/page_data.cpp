@@ -10,6 +10,7 @@
 #include "io/pictures/problem_picture.hpp"
 #include "io/run/figure_table.hpp"
 #include "io/run/limits.hpp"
+#include "io/run/rules.hpp"
 
 namespace topopt_deflate::io {
 namespace {
@@ -90,6 +91,7 @@ std::string page_data(const StoredRun& run, const ShownModel& shown, std::span<c
             {"objective", summary.aim()},
             {"conducts", run.problem.model.physics == fem::Physics::heat},
             {"limits", describe_limits(summary)},
+            {"rules", describe_rules(summary)},
             {"advice", advice},
             {"scene", scene_json(run, shown)},
             {"figures", columns_json()},

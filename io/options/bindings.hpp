@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <sstream>
 #include <utility>
 
 #include "io/base/words.hpp"
@@ -86,12 +87,56 @@ Binding choice(Field<T> field, const std::vector<std::pair<std::string, T>>& cho
   return {placeholder, set, get};
 }
 
+/// A choice that may be turned off, as when a flag overrides a problem file.
+template <class T>
+Binding rule(Field<std::optional<T>> field, std::vector<std::pair<std::string, std::optional<T>>> choices) {
+  const Binding when_on = choice(field, choices);
+  choices.emplace_back("off", std::nullopt);
+  Binding binding = choice(field, choices);
+  binding.get = when_on.get;
+  return binding;
+}
+
+/// Some of x, y and z between commas, or "off".
+inline Binding axes(Field<std::array<bool, 3>> field) {
+  static constexpr std::string_view letters = "xyz";
+  const auto set = [=](Config& config, std::string_view text) {
+    field(config) = {};
+    if (lowercase(text) == "off") return std::string();
+    std::istringstream list(lowercase(text) + ',');
+    for (std::string word; std::getline(list, word, ',');) {
+      const std::size_t axis = trim(word).size() == 1 ? letters.find(trim(word)) : std::string_view::npos;
+      if (axis == std::string_view::npos || std::exchange(field(config).at(axis), true))
+        return std::string("x, y or z, several of them between commas, or off");
+    }
+    return std::string();
+  };
+  const auto get = [=](const Config& config) {
+    std::string list;
+    for (std::size_t axis = 0; axis < letters.size(); ++axis) {
+      if (read_field(field, config).at(axis)) list += fmt::format("{}{}", list.empty() ? "" : ",", letters[axis]);
+    }
+    return list.empty() ? OptionValue() : to_value(list);
+  };
+  return {"AXES", set, get};
+}
+
 inline Binding path(Field<std::string> field, std::string placeholder) {
   const auto set = [=](Config& config, std::string_view text) {
     field(config) = text;
     return std::string(text.empty() ? "a path" : "");
   };
-  return {std::move(placeholder), set, [=](const Config& config) { return to_value(read_field(field, config)); }};
+  const auto get = [=](const Config& config) {
+    const std::string text = read_field(field, config);
+    return text.empty() ? OptionValue() : to_value(text);
+  };
+  return {std::move(placeholder), set, get};
+}
+
+inline Binding paths(Field<std::string> field, std::string placeholder) {
+  Binding binding = path(field, std::move(placeholder));
+  binding.is_list = true;
+  return binding;
 }
 
 inline Binding names(Field<std::string> field) {

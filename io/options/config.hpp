@@ -9,6 +9,7 @@ namespace topopt_deflate::io {
 
 enum class Preset { none, paper };
 enum class Minimize { compliance, mass };
+enum class RulesOn { all, free };
 
 /// Everything that options can set. A new setting's value here must be neutral: it gives the designs that the program
 /// gave without that setting. A run folder that lacks the setting is resumed as if it had this value.
@@ -25,6 +26,11 @@ struct Config {
   topopt::Figures limits{};  ///< The bounds on those figures that have one.
   topopt::Criteria criteria = topopt::Criteria::all;
   fem::Substance substance{};  ///< What it has overrides the model's.
+
+  std::optional<RulesOn> rules_on{};  ///< A job has it where it has making rules.
+
+  std::string start{};  ///< A design file.
+  std::string avoid{};  ///< Run folders, one on each line.
 
   double density = 1;
   std::string design{};

@@ -18,6 +18,8 @@ enum class Group {
   model,
   search,
   limits,
+  rules,
+  earlier,
   budget,
   figures,
   evaluation,
@@ -47,6 +49,9 @@ struct Binding {
   std::function<std::string(Config&, std::string_view)> set{};
   std::function<OptionValue(const Config&)> get{};
 
+  bool is_list =
+      false;  ///< Whether the option may be given several times, which puts each value on a line of its text.
+
   [[nodiscard]] bool numeric() const { return placeholder == "N" || placeholder == "X"; }
 };
 
@@ -69,6 +74,9 @@ struct Given {
 };
 
 using Request = std::map<std::string, Given, std::less<>>;
+
+/// The values of an option that `is_list`.
+std::vector<std::string> lines_of(const std::string& text);
 
 /// Sets every option of the request. Throws InputError, naming the option and its value.
 void apply_options(const Request& request, Config& config);

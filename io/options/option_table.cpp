@@ -1,4 +1,5 @@
 #include <limits>
+#include <sstream>
 
 #include "io/base/errors.hpp"
 #include "io/options/bindings.hpp"
@@ -14,11 +15,26 @@ constexpr int most_cells = 2'000'000'000;
 constexpr Interval positive{1e-100, 1e100, "a positive number"};
 constexpr Interval not_negative{0, 1e100, "a number that is not negative"};
 
+constexpr std::array<std::pair<const char*, topopt::Axis>, 3> axis_names{
+    {{"x", topopt::Axis::x}, {"y", topopt::Axis::y}, {"z", topopt::Axis::z}}};
+
 std::vector<std::pair<std::string, std::string>> choices_by_name(const auto& table) {
   std::vector<std::pair<std::string, std::string>> choices;
   choices.reserve(table.size());
   for (const auto& entry : table) choices.emplace_back(entry.name, entry.name);
   return choices;
+}
+
+using Directions = std::vector<std::pair<std::string, std::optional<topopt::Direction>>>;
+
+Directions directions(bool both_ways) {
+  Directions all;
+  for (const auto& [letter, axis] : axis_names) {
+    all.emplace_back(fmt::format("+{}", letter), topopt::Direction{axis, topopt::Sense::positive});
+    all.emplace_back(fmt::format("-{}", letter), topopt::Direction{axis, topopt::Sense::negative});
+    if (both_ways) all.emplace_back(letter, topopt::Direction{axis, topopt::Sense::both});
+  }
+  return all;
 }
 
 std::vector<Option> make_options() {
@@ -94,6 +110,23 @@ std::vector<Option> make_options() {
       {"min-frequency", limits, continuum, number(FIELD(limits.frequency), positive),
        "Least natural frequency allowed (off)"},
 
+      {"symmetry", rules, continuum, axes(FIELD(settings.rules.symmetry)),
+       "The part is the same on both sides of the middle plane across these axes, such as x or x,z (off)"},
+      {"extrude", rules, continuum, rule(FIELD(settings.rules.extrude), {axis_names.begin(), axis_names.end()}),
+       "The part is the same all along this axis (off)"},
+      {"draw", rules, continuum, rule(FIELD(settings.rules.draw), directions(true)),
+       "No undercuts for a mould or cutter that leaves this way; without a sign, two halves leave both ways (off)"},
+      {"overhang", rules, continuum, rule(FIELD(settings.rules.overhang), directions(false)),
+       "The part prints without supports, growing this way; for grids (off)"},
+      {"rules-on", rules, continuum,
+       choice<std::optional<RulesOn>>(FIELD(rules_on), {{"all", RulesOn::all}, {"free", RulesOn::free}}),
+       "Whether the first three rules hold for solid regions too, or for free cells alone (all, if the volume allows)"},
+
+      {"start", earlier, any, path(FIELD(start), "FILE"),
+       "Begin the first attempt from this design of an earlier run, at any resolution (off)"},
+      {"avoid", earlier, any, paths(FIELD(avoid), "DIR"),
+       "Find designs that also differ from those of this run folder; it may be given several times (off)"},
+
       {"iters", budget, any, whole_number(FIELD(settings.iters), 0, 100'000), "Deflations: N + 1 designs (20)"},
       {"retries", budget, any, whole_number(FIELD(settings.retries), 0, 1000),
        "Further attempts at a design that is not a local optimum (7)"},
@@ -149,10 +182,13 @@ std::string_view group_title(Group group) {
     case Group::model:
       return "Model";
     case Group::search:
+    case Group::earlier:
     case Group::budget:
       return "Search";
     case Group::limits:
       return "Limits";
+    case Group::rules:
+      return "Making rules";
     case Group::figures:
       return "Figures";
     case Group::evaluation:
@@ -172,13 +208,20 @@ std::string_view group_title(Group group) {
 
 bool describes_run(Group group) {
   using enum Group;
-  return group == size || group == preset || group == model || group == search || group == limits || group == budget ||
-         group == figures || group == machine;
+  return group == size || group == preset || group == model || group == search || group == limits || group == rules ||
+         group == earlier || group == budget || group == figures || group == machine;
 }
 
 const std::vector<Option>& all_options() {
   static const std::vector<Option> options = make_options();
   return options;
+}
+
+std::vector<std::string> lines_of(const std::string& text) {
+  std::vector<std::string> lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) lines.push_back(line);
+  return lines;
 }
 
 void apply_options(const Request& request, Config& config) {

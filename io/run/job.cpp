@@ -8,8 +8,10 @@
 #include "io/base/errors.hpp"
 #include "io/base/machine.hpp"
 #include "io/base/words.hpp"
+#include "io/run/earlier_designs.hpp"
 #include "io/run/limits.hpp"
 #include "io/run/model_json.hpp"
+#include "io/run/rules.hpp"
 #include "io/run/stored_run.hpp"
 #include "topopt/parallel/portion.hpp"
 #include "topopt/search/pipeline.hpp"
@@ -290,11 +292,13 @@ Job make_job(const Source& source, const Request& given, const Messages& message
     apply_substance(config.substance, job.problem.model);
     if (request.contains("radius")) settings.automatic_radius.reset();
     resolve_solver(job, request);
+    resolve_rules(job, request, messages, purpose);
     resolve_min_member(job, request);
     if (purpose == Purpose::search) resolve_formulation(job, request);
     validate(job.problem, settings);
     if (purpose == Purpose::search) topopt::require_something_to_carry(job.problem);
     if (purpose == Purpose::search) check_filter_radius(job, request, messages);
+    if (purpose == Purpose::search) on_each(processes, [&] { read_earlier_designs(job, request); });
     warn_of_idle_retries(job, request, messages);
     on_each(processes, [&] { fit_address_space(job, bytes + for_figures); });
     return job;

@@ -22,6 +22,7 @@ struct Job {
   topopt::Formulation own{};  ///< See `Source`.
   bool has_command = true;    ///< Whether a command line can repeat it.
   Drawing drawing{};
+  std::string earlier_checksum{};  ///< Of the designs that `--start` and `--avoid` name.
 
   /// Whether an option has a meaning for this problem.
   [[nodiscard]] bool takes(const Option& option) const;

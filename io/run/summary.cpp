@@ -35,8 +35,11 @@ std::string command_of(const Job& job) {
   for (const Option& option : all_options()) {
     const auto given = job.given.find(option.name);
     if (given == job.given.end() || !describes_run(option.group) || option.name == "threads") continue;
-    command += " --" + option.name;
-    if (!option.binding.placeholder.empty()) command += " " + shell_quote(given->second.text);
+    for (const std::string& value :
+         option.binding.is_list ? lines_of(given->second.text) : std::vector{given->second.text}) {
+      command += " --" + option.name;
+      if (!option.binding.placeholder.empty()) command += " " + shell_quote(value);
+    }
   }
   return command;
 }
@@ -75,6 +78,7 @@ Summary::Summary(const Job& job)
     if (option.name == "solver" && job.processes.is_distributed()) config.back().second = std::string(solver_on_ranks);
   }
   record_own_responses(job.own, *this);
+  if (job.config.settings.earlier) config.emplace_back(earlier_designs_key, job.earlier_checksum);
 }
 
 int Summary::local_optima() const {
@@ -98,6 +102,13 @@ bool Summary::has_limits() const {
   if (!setting_as<std::string>(own_limits_key).empty()) return true;
   return std::ranges::any_of(all_options(), [&](const Option& option) {
     return option.group == Group::limits && setting_as<double>(key_of(option.name)) > 0;
+  });
+}
+
+bool Summary::has_rules_or_earlier_designs() const {
+  return std::ranges::any_of(all_options(), [&](const Option& option) {
+    return (option.group == Group::rules || option.group == Group::earlier) &&
+           !setting_as<std::string>(key_of(option.name)).empty();
   });
 }
 
@@ -145,8 +156,8 @@ std::string_view ending_name(std::optional<Ending> ending) {
 
 std::string to_json(const Summary& summary) {
   const bool has_unsound = std::ranges::count(summary.designs, Status::unsound, &DesignRow::status) > 0;
-  const bool fits_first =
-      summary.has_plain_model && !has_unsound && !summary.has_limits() && summary.own_objective().empty();
+  const bool fits_first = summary.has_plain_model && !has_unsound && !summary.has_limits() &&
+                          summary.own_objective().empty() && !summary.has_rules_or_earlier_designs();
   Json document{{"format_version", fits_first ? first_format_version : latest_format_version},
                 {"program_version", TOPOPT_DEFLATE_VERSION},
                 {"command", summary.command},

@@ -12,8 +12,8 @@
 
 namespace topopt_deflate::io {
 
-/// A file has the lowest version that can hold it. Version 2 has the status `unsound`, limits, and models
-/// that are not plain.
+/// A file has the lowest version that can hold it. Version 2 has the status `unsound`, limits, making rules,
+/// designs to start from or avoid, and models that are not plain.
 inline constexpr int first_format_version = 1;
 inline constexpr int latest_format_version = 2;
 
@@ -21,6 +21,7 @@ inline constexpr int latest_format_version = 2;
 inline constexpr int search_version = 2;
 
 inline constexpr std::string_view solver_on_ranks = "petsc";  ///< What `config.solver` says of a run on several ranks.
+inline constexpr std::string_view earlier_designs_key = "earlier_designs";  ///< In `config`, for their checksum.
 inline constexpr std::string_view history_columns = "design,attempt,step,stage,beta,penal,compliance,volume_fraction";
 inline constexpr std::string_view history_limit_column = ",limit_excess";  ///< It follows them in a run with limits.
 
@@ -85,6 +86,7 @@ struct Summary {
   [[nodiscard]] bool minimizes_mass() const { return setting_as<std::string>("minimize") == "mass"; }
   [[nodiscard]] std::string own_objective() const { return setting_as<std::string>(own_objective_key); }
   [[nodiscard]] bool has_limits() const;
+  [[nodiscard]] bool has_rules_or_earlier_designs() const;
 
   /// What the run optimizes.
   [[nodiscard]] std::string aim() const {

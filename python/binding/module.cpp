@@ -14,14 +14,17 @@ std::vector<std::string> tasks_of(const io::Option& option) {
   using enum io::Group;
   const io::Group group = option.group;
   if (group == size || group == preset || group == model) return {"problem", "search", "evaluation"};
-  if (group == figures || group == machine) return {"search", "evaluation"};
+  if (group == rules || group == figures || group == machine) return {"search", "evaluation"};
   if (group == evaluation) return {"evaluation"};
   if (group == output || option.name == "index") return {};
   return {group == exporting ? "export" : "search"};
 }
 
 /// What joins the entries of a list, if the option takes one.
-std::string separator_of(const io::Option& option) { return option.binding.placeholder == "NAMES" ? "," : ""; }
+std::string separator_of(const io::Option& option) {
+  if (option.binding.is_list) return "\n";
+  return option.binding.placeholder == "NAMES" || option.binding.placeholder == "AXES" ? "," : "";
+}
 
 void bind_tables(py::module_& module) {
   py::class_<io::Option>(module, "Option")

@@ -33,7 +33,7 @@ CLI::Option* bind_option(CLI::App& parser, const io::Option& option, Invocation&
   }
   return parser.add_option_function<std::string>(flag, take, option.help)
       ->type_name(option.binding.placeholder)
-      ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+      ->multi_option_policy(option.binding.is_list ? CLI::MultiOptionPolicy::Join : CLI::MultiOptionPolicy::TakeLast);
 }
 
 /// In the order of the help.

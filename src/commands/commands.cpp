@@ -8,10 +8,10 @@ bool Command::takes(const io::Option& option) const { return std::ranges::count(
 
 const std::vector<Command>& all_commands() {
   using enum io::Group;
-  static const std::vector<io::Group> of_a_problem{size,    preset,  model,  search,    limits, budget,
-                                                   figures, machine, folder, overwrite, output};
-  static const std::vector<io::Group> of_a_run{size,    preset,  model,  search,    limits,  budget,
-                                               figures, machine, folder, overwrite, running, output};
+  static const std::vector<io::Group> of_a_problem{size,   preset,  model,   search, limits,    rules, earlier,
+                                                   budget, figures, machine, folder, overwrite, output};
+  static const std::vector<io::Group> of_a_run{size,   preset,  model,   search, limits,    rules,   earlier,
+                                               budget, figures, machine, folder, overwrite, running, output};
   static const std::vector<Command> commands{
       {"mbb",
        "Designs for half of a simply supported beam",
@@ -45,7 +45,7 @@ const std::vector<Command>& all_commands() {
       {"evaluate",
        "Analyse one design",
        "PROBLEM",
-       {size, preset, model, figures, evaluation, machine, output},
+       {size, preset, model, rules, figures, evaluation, machine, output},
        {"evaluate mbb --density 0.5", "evaluate mbb --design results/mbb/design_03.vti"},
        evaluate_command,
        true},

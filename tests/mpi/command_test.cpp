@@ -201,6 +201,7 @@ TEST(Ranks, RefuseBadInputOnce) {
                                                         {"mbb --out taken", "already holds"},
                                                         {"mbb --nelx 2 --nely 2", "would do is 2"},
                                                         {"run " + shipped("lug.toml"), "only a grid"},
+                                                        {"mbb --overhang +y", "--overhang +y: making rules"},
                                                         {"mbb --solver cholmod", "PETSc"},
                                                         {"mbb -ksp_type nonsense", "nonsense"},
                                                         {"mbb -nelx 10", "--nelx"},

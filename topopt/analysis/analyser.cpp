@@ -5,9 +5,11 @@
 #include <utility>
 
 #include "topopt/analysis/coarse_solver.hpp"
+#include "topopt/analysis/half_solver.hpp"
 #include "topopt/analysis/simp.hpp"
 #include "topopt/responses/search_state.hpp"
 #include "topopt/responses/weight.hpp"
+#include "topopt/rules/breaches.hpp"
 #include "topopt/shape/concentrations.hpp"
 #include "topopt/shape/part.hpp"
 
@@ -67,6 +69,7 @@ Analyser::Analyser(const Problem& problem, const DesignSpace& space, const Setti
       space_(space),
       emin_(settings.emin),
       formulation_(settings.formulation),
+      symmetry_(settings.rules.symmetry),
       team_(threads, &space.portion.processes()),
       chain_(problem, space, settings, team_),
       solver_options_{settings.solver, threads},
@@ -92,8 +95,8 @@ void Analyser::restart(const fem::Model* coarse, double tolerance) {
   std::unique_ptr<fem::Solver>& solver = solvers_[coarse];
   if (!solver) {
     solver = coarse == nullptr
-                 ? space_.portion.make_solver(problem_.model, solver_options_)
-                 : make_coarse_solver(problem_.model, *coarse, solver_options_, space_.portion.processes());
+                 ? make_symmetric_solver(problem_.model, space_.portion, symmetry_, solver_options_)
+                 : make_coarse_solver(problem_.model, *coarse, solver_options_, space_.portion.processes(), symmetry_);
   }
   solver_ = solver.get();
   solver_->restart();
@@ -158,6 +161,7 @@ const fem::Response* Analyser::analyze_part(const Mask& part) {
 Part Analyser::judge_part(std::span<const double> density) {
   Part judged = inspect_part(problem_, space_.portion, density);
   const Mask part = part_of(density);
+  if (space_.blank) judged.breaches = find_breaches(*space_.blank, part);
   if (analyze_part(part) == nullptr) return judged;
   judged.compliance = compliance();
   if (formulation_.limits.empty() && !formulation_.near_zero) return judged;

@@ -73,6 +73,7 @@ class Analyser {
   const DesignSpace& space_;
   double emin_;
   Formulation formulation_;
+  std::array<bool, 3> symmetry_;
   deflation::Team team_;
   Chain chain_;
   fem::SolverOptions solver_options_;

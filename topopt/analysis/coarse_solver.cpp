@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "topopt/analysis/half_solver.hpp"
 #include "topopt/shape/raster.hpp"
 
 namespace topopt_deflate::topopt {
@@ -250,12 +251,13 @@ std::shared_ptr<const fem::Model> coarsen(const Problem& problem, double cell_si
 }
 
 std::unique_ptr<fem::Solver> make_coarse_solver(const fem::Model& fine, const fem::Model& coarse,
-                                                fem::SolverOptions options, const Processes& processes) {
+                                                fem::SolverOptions options, const Processes& processes,
+                                                const std::array<bool, 3>& symmetry) {
   if (options.kind == fem::SolverKind::multigrid) options.kind = fem::SolverKind::automatic;  // it may now be small
   if (std::holds_alternative<fem::Mesh>(coarse.geometry)) return make_solver(coarse, options);
   const Portion portion(coarse.geometry, processes);
   return std::make_unique<CoarseSolver>(Portion(fine.geometry, processes), portion,
-                                        portion.make_solver(coarse, options));
+                                        make_symmetric_solver(coarse, portion, symmetry, options));
 }
 
 }  // namespace topopt_deflate::topopt

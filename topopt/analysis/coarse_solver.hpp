@@ -19,7 +19,7 @@ std::shared_ptr<const fem::Model> coarsen(const Problem& problem, double cell_si
 /// factor over their volume. The energies are the exact derivatives of that compliance. It gives no displacements.
 /// A coarse mesh has the same elements as the fine one, so its solver needs no such translation.
 std::unique_ptr<fem::Solver> make_coarse_solver(const fem::Model& fine, const fem::Model& coarse,
-                                                fem::SolverOptions options,
-                                                const Processes& processes = lone_process());
+                                                fem::SolverOptions options, const Processes& processes = lone_process(),
+                                                const std::array<bool, 3>& symmetry = {});
 
 }  // namespace topopt_deflate::topopt

@@ -51,8 +51,10 @@ Analysis evaluate_densities(const Problem& problem, const Settings& settings, st
                               !std::ranges::all_of(density, is_share))) {
     throw std::invalid_argument("a density must be in [0, 1], and each element needs one");
   }
-  const DesignSpace space(problem, settings, processes);
-  Analyser analyser(problem, space, settings, useful_threads(problem, settings.threads));
+  Settings unruled = settings;  // these densities have not come through the chain
+  unruled.rules = {};
+  const DesignSpace space(problem, unruled, processes);
+  Analyser analyser(problem, space, unruled, useful_threads(problem, settings.threads));
   analyser.set_density({density.begin(), density.end()});
   analyser.analyze(settings.penal);
   if (gradient != nullptr) *gradient = analyser.compliance_gradient();

@@ -3,17 +3,25 @@
 #include <algorithm>
 
 #include "topopt/chain/filter.hpp"
+#include "topopt/chain/rule_links.hpp"
 
 namespace topopt_deflate::topopt {
 
 Chain::Chain(const Problem& problem, const DesignSpace& space, const Settings& settings, const deflation::Team& team)
     : space_(space), team_(team) {
   links_.push_back(make_filter(problem, settings, team.threads(), space.portion.processes()));
-  outputs_.assign(links_.size(), Vector(space.portion.size()));
+  outputs_.emplace_back(space.portion.size());
+  if (!space.blank) return;
+  Vector full(space.portion.size(), 1.0);
+  space.impose_regions(full);
+  links_[0]->apply(full, outputs_[0]);
+  links_.push_back(make_rule_links(*space.blank, outputs_[0]));
+  outputs_.push_back(std::move(full));
 }
 
 void Chain::set_variables(std::span<const double> x, const StageParameters& parameters) {
   for (std::size_t k = 0; k < links_.size(); ++k) {
+    links_[k]->set_roughness(parameters.roughness);
     links_[k]->apply(k == 0 ? x : outputs_[k - 1], outputs_[k]);
     space_.impose_regions(outputs_[k]);
   }
@@ -50,10 +58,17 @@ void Chain::pull_back_projection(Density which, std::span<double> gradient) cons
   field.projection.pull_back(field.values, gradient);
 }
 
-void Chain::pull_back_links(std::span<double> by_filtered, std::span<double> by_x) {
+double Chain::shortfall() const {
+  double sum = 0;
+  for (const auto& link : links_) sum += link->shortfall();
+  return sum;
+}
+
+void Chain::pull_back_links(std::span<double> by_filtered, std::span<double> by_x, double shortfall_weight) {
   for (std::size_t k = links_.size(); k-- > 0;) {
     for (const std::size_t element : space_.fixed) by_filtered[element] = 0;
     links_[k]->pull_back(by_filtered, by_x);
+    if (shortfall_weight != 0) links_[k]->add_shortfall_gradient(shortfall_weight, by_x);
     if (k > 0) std::ranges::copy(by_x, by_filtered.begin());
   }
 }

@@ -28,6 +28,9 @@ struct StageParameters {
 
   /// The optimizer minimizes the cost times the compliance to this power.
   double stiffness_power = 0;
+
+  /// Of the links. Only at 0 do the making rules hold in every cell.
+  double roughness = 0;
 };
 
 /// The projections of a design. They are one and the same unless the stage's parameters set them apart.
@@ -48,8 +51,12 @@ class Chain {
   /// Turns a gradient by a density into one by the filtered field.
   void pull_back_projection(Density which, std::span<double> gradient) const;
 
-  /// Turns a gradient by the filtered field, which it overwrites, into one by x.
-  void pull_back_links(std::span<double> by_filtered, std::span<double> by_x);
+  /// That of all links.
+  [[nodiscard]] double shortfall() const;
+
+  /// Turns a gradient by the filtered field, which it overwrites, into one by x, and adds a multiple of the
+  /// shortfall's.
+  void pull_back_links(std::span<double> by_filtered, std::span<double> by_x, double shortfall_weight = 0);
 
  private:
   struct Projected {

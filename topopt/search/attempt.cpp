@@ -264,6 +264,16 @@ StageResult StageRunner::run(StageTask task, const std::function<bool(const Step
   const int steps_left =
       settings_.max_steps.value_or(std::numeric_limits<int>::max()) - task.steps_before - (result.last ? 0 : 1);
 
+  if (task.attempt == 0 && task.stage == 0 && schedule_.entry)
+    task.x = evaluator_.variables_for(settings_.earlier->start, std::min(settings_.beta, tuning::fitted_beta));
+  if (schedule_.passes_by(task.attempt, task.stage)) {
+    evaluator_.set_variables(task.x, stage.parameters);
+    result.snapshot = evaluator_.snapshot();
+    result.analysis.variables = std::move(task.x);
+    result.radius_scale = task.radius_scale;
+    return result;
+  }
+
   do {
     result.radius_scale = task.radius_scale;
     // Any thread may take any stage, and a search may resume at any.

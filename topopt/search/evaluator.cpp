@@ -105,8 +105,10 @@ deflation::Problem Evaluator::problem(StageParameters parameters) {
       std::ranges::transform(by_filtered_, of_compliance, by_filtered_.begin(), std::plus());
     }
     const double penalty = add_hold_penalty(parameters.beta);
-    analyser_.chain().pull_back_links(by_filtered_, gradient);
-    return std::log(merit_) + penalty;
+    const double shortfall = analyser_.chain().shortfall();
+    const double worth = shortfall > 0 ? 1 / (space_.free_share * static_cast<double>(x.size())) : 0;  // of an element
+    analyser_.chain().pull_back_links(by_filtered_, gradient, worth);
+    return std::log(merit_) + penalty + worth * shortfall;
   };
   log_scales_.assign(goal_.limits().size(), NAN);
   for (std::size_t k = 0; k < goal_.limits().size(); ++k) {
@@ -152,6 +154,19 @@ void Evaluator::restore_volume(Vector& x, const StageParameters& parameters) {
     (analyser_.volume_fraction() > settings_.volfrac ? high : low) = middle;
   }
   shift(low);
+}
+
+Vector Evaluator::variables_for(std::span<const float> density, double beta) {
+  Vector x(density.begin(), density.end());
+  space_.impose_regions(x);
+  const double gain = 1 / std::max(1.0, beta / 2);  // over the projection's steepest slope
+  for (int round = 0; round < tuning::fitting_rounds; ++round) {
+    set_variables(x, {beta});
+    const Vector& reached = analyser_.density();
+    for (std::size_t j = 0; j < x.size(); ++j) x[j] = std::clamp(x[j] + gain * (density[j] - reached[j]), 0.0, 1.0);
+    space_.impose_regions(x);
+  }
+  return x;
 }
 
 const Vector& Evaluator::compared() const {

@@ -43,6 +43,10 @@ class Evaluator {
   /// Shifts `x` uniformly until its volume is on the limit.
   void restore_volume(Vector& x, const StageParameters& parameters);
 
+  /// Variables that give about this density at this sharpness. The density itself would lose its thin members to the
+  /// filter.
+  [[nodiscard]] Vector variables_for(std::span<const float> density, double beta);
+
   /// Moves the scale of each stand-in towards its figure. Call it for a step that stands.
   void calibrate();
 

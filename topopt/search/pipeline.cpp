@@ -15,6 +15,7 @@
 #include <utility>
 
 #include "topopt/responses/softness.hpp"
+#include "topopt/rules/conflicts.hpp"
 #include "topopt/search/selection.hpp"
 
 namespace topopt_deflate::topopt {
@@ -33,6 +34,7 @@ class Pipeline {
         selection_(space_, settings, observer) {}
 
   SearchSummary run() {
+    require_earlier_designs_to_fit();
     inherit_designs();
     needed_ = selection_.attempts_needed();
     const auto overlap = static_cast<int>(schedule_.stages.size() - schedule_.stages[0].against);
@@ -60,6 +62,16 @@ class Pipeline {
     bool running = false;
     bool ended = false;
   };
+
+  void require_earlier_designs_to_fit() const {
+    const auto fits = [&](std::span<const float> density) {
+      return density.size() == space_.portion.size() &&
+             std::ranges::all_of(density, [](float rho) { return rho >= 0 && rho <= 1; });
+    };
+    if (anywhere(processes_, !std::ranges::all_of(avoided_designs(settings_), fits) ||
+                                 (schedule_.entry && !fits(settings_.earlier->start))))
+      throw std::invalid_argument("an earlier design needs a density in [0, 1] for each element");
+  }
 
   void inherit_designs() {
     std::optional<StageRunner> runner;
@@ -144,7 +156,8 @@ class Pipeline {
     if (in_flight >= std::min(needed_, max_in_flight_) || !ready(slots_.size(), 0)) return nullptr;
     StageResult& start = slots_.emplace_back().latest;
     start.attempt = static_cast<int>(slots_.size()) - 1;
-    start.analysis.variables = space_.start(start.attempt == 0 ? 0 : schedule_.tilt, schedule_.ripple);
+    const bool is_deflated = start.attempt > 0 || !avoided_designs(settings_).empty();
+    start.analysis.variables = space_.start(is_deflated ? schedule_.tilt : 0, schedule_.ripple);
     return &slots_.back();
   }
 
@@ -156,8 +169,10 @@ class Pipeline {
                    {}};
     const Stage& stage = schedule_.stages[task.stage];
     task.radius_scale = schedule_.first_scale;
+    task.known = avoided_designs(settings_);
+    const bool is_idle = schedule_.passes_by(task.attempt, task.stage);
     if (task.stage > 0) {
-      task.cost_before = slot.costs.back();
+      if (std::isfinite(slot.costs.back())) task.cost_before = slot.costs.back();
       task.radius_scale = slot.radius_scales.back();
     }
     Vector rivals;
@@ -184,10 +199,11 @@ class Pipeline {
     StageResult result = recall_or_run(std::move(task), runner);
     lock.lock();
     slot.snapshots.push_back(std::move(result.snapshot));
-    slot.costs.push_back(goal_.cost(result.analysis));
+    slot.costs.push_back(is_idle ? HUGE_VAL : goal_.cost(result.analysis));
     slot.radius_scales.push_back(
-        std::min(room_at_its_volume(result),
-                 schedule_.shrunk_scale(result.radius_scale, result.stage, goal_.cost(result.analysis) / least)));
+        is_idle ? result.radius_scale
+                : std::min(room_at_its_volume(result), schedule_.shrunk_scale(result.radius_scale, result.stage,
+                                                                              goal_.cost(result.analysis) / least)));
     slot.ended = result.last;
     add_effort(slot.latest.effort, result.effort);
     result.effort = std::move(slot.latest.effort);
@@ -280,6 +296,7 @@ SearchSummary find_designs(const Problem& problem, const Settings& settings, con
   if (Volumes(problem).free_share(settings.volfrac) <= 0) {
     throw std::invalid_argument("the solid regions alone take up the volume that is allowed");
   }
+  require_room_for_rules(problem, settings);
   require_something_to_carry(problem);
   Settings measured = settings;
   measured.formulation = measured_formulation(problem, settings);

@@ -25,6 +25,15 @@ double room_for_designs(const Problem& problem, const Settings& settings) {
          (find_mirrors(problem, settings.formulation).empty() ? 1 : tuning::room_when_symmetric);
 }
 
+/// A factor on the automatic radius, for the elements that the rules have made solid.
+double room_under_rules(const Problem& problem, const Settings& settings) {
+  const auto spread = [volfrac = starting_volume(problem, settings)](const Volumes& volumes) {
+    const double share = std::clamp(volumes.free_share(volfrac), 1e-3, 1 - 1e-3);
+    return volumes.free * share * (1 - share);
+  };
+  return std::sqrt(spread(ruled_volumes(problem, settings.rules)) / spread(Volumes(problem)));
+}
+
 /// A radius that the user has already raised is not raised as far again: no design could get that far from the others.
 double stage_radius(double factor, double radius, double automatic) {
   return std::min(factor * radius, std::max(factor * automatic, tuning::least_overshoot * radius));
@@ -99,6 +108,8 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const P
   if (truss && settings.radius_is_automatic())
     schedule.first_scale = std::clamp(Volumes(problem).free_share(settings.volfrac) / tuning::sparse_truss,
                                       tuning::least_truss_radius_share, 1.0);
+  if (settings.rules.any() && settings.radius_is_automatic())
+    schedule.first_scale = room_under_rules(problem, settings);
   for (const Rung& rung : rungs) {
     Stage stage = last;
     stage.parameters.beta = rung.beta;
@@ -107,6 +118,7 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const P
         std::lerp(tuning::first_norm_power, last.parameters.norm_power,
                   static_cast<double>(schedule.stages.size()) / static_cast<double>(rungs.size()));
     stage.max_steps = rung.max_steps;
+    stage.parameters.roughness = std::max(0.0, 1 - rung.beta / tuning::first_exact_beta);
     stage.mends = rung.beta >= tuning::first_mended_beta;
     stage.seats_loads = rung.beta >= tuning::first_seated_beta;
     if (staged) {
@@ -121,7 +133,20 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const P
   if (!rungs.empty() && staged && projected && settings.retries > 0 && !settings.max_steps)
     schedule.stages.back().screens = true;
   schedule.stages.push_back(last);
+  if (settings.earlier && !settings.earlier->start.empty()) {
+    const auto keeps_shape = [&](const Stage& stage) {
+      return stage.parameters.penal >= settings.penal - 1e-9 &&
+             (!projected || stage.parameters.beta >= tuning::first_mended_beta);
+    };
+    schedule.entry = static_cast<int>(std::find_if(schedule.stages.begin(), schedule.stages.end() - 1, keeps_shape) -
+                                      schedule.stages.begin());
+  }
   return schedule;
+}
+
+std::vector<std::span<const float>> avoided_designs(const Settings& settings) {
+  if (!settings.earlier) return {};
+  return {settings.earlier->avoided.begin(), settings.earlier->avoided.end()};
 }
 
 int stage_count(const Problem& problem, const Settings& settings) {

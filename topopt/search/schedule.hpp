@@ -29,12 +29,20 @@ struct Schedule {
   double ripple = 0;       ///< Of the start.
   double first_scale = 1;  ///< The factor on the radii before they have shrunk.
 
+  /// Where the first attempt starts from a given design, the stage at which it does. Those before would blur it.
+  std::optional<int> entry{};
+
+  [[nodiscard]] bool passes_by(int attempt, int stage) const { return attempt == 0 && stage < entry.value_or(0); }
+
   /// The factor on the radii after a stage that ran with `scale`, and ended with `ratio` times the least cost
   /// that an earlier attempt had there.
   [[nodiscard]] double shrunk_scale(double scale, int stage, double ratio) const;
 };
 
 Schedule make_schedule(const Problem& problem, const Settings& settings, const Processes& processes = lone_process());
+
+/// The designs of other searches, against which every stage is deflated.
+std::vector<std::span<const float>> avoided_designs(const Settings& settings);
 
 /// The cost above which an attempt is given up, from those of the `earlier` ones at that stage: as far above
 /// their median as the best is below it.

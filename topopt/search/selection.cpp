@@ -12,6 +12,8 @@
 namespace topopt_deflate::topopt {
 namespace {
 
+bool breaks_a_rule(const Design& design) { return design.part && design.part->breaches.any(); }
+
 /// The better try has the lower rank. An unsound one counts as it would be made, and an infeasible one by how near it
 /// comes to its limits.
 auto rank(const Design& design, const Goal& goal, const Softness& softness) {
@@ -21,7 +23,8 @@ auto rank(const Design& design, const Goal& goal, const Softness& softness) {
   if (design.status == Status::unsound && design.part)
     cost = std::max(cost, plain * softening(*design.part, design.analysis.compliance, softness));
   const double missed = design.status == Status::infeasible ? goal.greatest_excess(design.analysis.limited) : 0;
-  return std::tuple(design.status == Status::infeasible, missed, design.status == Status::unsound, cost);
+  return std::tuple(design.status == Status::infeasible, missed, design.status == Status::unsound,
+                    breaks_a_rule(design), cost);
 }
 
 }  // namespace
@@ -95,6 +98,7 @@ void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
   }
   analyses_of_tries_ += attempt.effort.steps.size();
   const bool success = best_try_ && best_try_->design.status == Status::local_optimum && !is_dear(best_try_->design) &&
+                       !breaks_a_rule(best_try_->design) &&
                        (best_try_->design.blemishes == 0 || !blemish_is_worth_a_try());
   const double missed = designs_.empty() && best_try_ ? goal_.greatest_excess(best_try_->design.analysis.limited) : 0;
   const bool tried_enough =
@@ -118,8 +122,7 @@ void Selection::consider(StageResult attempt, std::span<const float> snapshot) {
 }
 
 Vector Selection::distances_from(std::span<const float> snapshot) const {
-  std::vector<std::span<const float>> known;
-  known.reserve(designs_.size());
+  std::vector<std::span<const float>> known = avoided_designs(settings_);
   for (const Candidate& earlier : designs_) known.push_back(earlier.snapshot);
   const Vector field(snapshot.begin(), snapshot.end());
   return space_.distances(std::move(known))(field).values;
@@ -161,7 +164,8 @@ void Selection::accept(Candidate candidate) {
   Design& design = candidate.design;
   design.index = static_cast<int>(designs_.size());
   design.nearest_distance.reset();
-  if (!designs_.empty()) design.nearest_distance = std::ranges::min(distances_from(candidate.snapshot));
+  if (const Vector distances = distances_from(candidate.snapshot); !distances.empty())
+    design.nearest_distance = std::ranges::min(distances);
   design.effort = std::exchange(effort_, {});
   if (observer_.on_design) observer_.on_design(design);
   if (!settings_.within) {

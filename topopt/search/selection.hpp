@@ -38,7 +38,7 @@ class Selection {
     std::span<const float> snapshot;
   };
 
-  /// To each design so far.
+  /// To each design so far, and to those that are avoided.
   [[nodiscard]] Vector distances_from(std::span<const float> snapshot) const;
   [[nodiscard]] bool feasible(const Candidate& candidate) const;
   [[nodiscard]] bool outside_band(const Design& design) const;

@@ -37,6 +37,7 @@ inline constexpr double largest_corner_element = 1.4;
 inline constexpr int last_stage_steps = 1000;       ///< Few designs need half as many.
 inline constexpr double first_seated_beta = 3;      ///< Below it a design is too grey to have a part.
 inline constexpr double first_mended_beta = 7;      ///< Below it a design is too blurred to have blemishes.
+inline constexpr double first_exact_beta = 20;      ///< Below it the making rules are smooth, not exact.
 inline constexpr double min_member_erosion = 0.2;   ///< `min_member_radius` is worked out for it.
 inline constexpr double start_tilt = 0.025;         ///< Of the density; a symmetric start would stay symmetric.
 inline constexpr double truss_start_ripple = 1e-3;  ///< Likewise; twin bars would stay on the saddle between them.
@@ -45,6 +46,11 @@ inline constexpr double truss_start_ripple = 1e-3;  ///< Likewise; twin bars wou
 inline constexpr double ruinous_change = 10;
 inline constexpr int most_halvings = 3;   ///< Of such a change; an eighth of one is harmless.
 inline constexpr int steps_between = 12;  ///< Enough to thicken the member that would be cut.
+
+/// The variables of a given start are fitted to it on a projection this sharp, in this many rounds. Both suffice to
+/// bring back a member half as wide as the filter's radius.
+inline constexpr double fitted_beta = 8;
+inline constexpr int fitting_rounds = 30;
 
 // The radius
 

@@ -46,6 +46,18 @@ void describe_part(const Part& part, double ratio, std::vector<std::string>& war
   }
 }
 
+void describe_breaches(const Breaches& breaches, std::vector<std::string>& warnings) {
+  const auto say = [&](int cells, const char* fault) {
+    if (cells > 0) warnings.push_back(sentence(fault, cells, cells == 1 ? " cell." : " cells."));
+  };
+  say(breaches.symmetry, "The part breaks the rule of symmetry at ");
+  say(breaches.extrude, "The part breaks the rule of extrusion at ");
+  say(breaches.draw, "The part breaks the draw rule: it has undercuts of ");
+  say(breaches.overhang, "The part breaks the overhang rule: it has no support under ");
+  say(breaches.overhanging_regions, "Solid regions overhang: the design leaves them without support at ");
+  say(breaches.exempt, "Only the free cells keep the making rules: with the solid regions, the part breaks them at ");
+}
+
 std::string missed_limit(const char* whose, const Limit& limit, double value) {
   return sentence(whose, limit.response.name, " is ", value, ", and its limit is ", limit.bound);
 }
@@ -94,6 +106,7 @@ std::vector<std::string> warnings_for(const Design& design, double over_best, co
   }
   if (design.part)
     describe_part(*design.part, softening(*design.part, design.analysis.compliance, formulation.softness), warnings);
+  if (design.part) describe_breaches(design.part->breaches, warnings);
   if (over_best > wreck_ratio) {
     warnings.push_back(sentence("The design is over twice as ", design.analysis.objective ? "costly" : "soft",
                                 " as another attempt of this run."));

@@ -7,6 +7,7 @@
 
 #include "topopt/chain/mesh_filter.hpp"
 #include "topopt/responses/goal.hpp"
+#include "topopt/rules/conflicts.hpp"
 #include "topopt/shape/mesh_measures.hpp"
 #include "topopt/space/design_space.hpp"
 
@@ -94,6 +95,7 @@ void validate(const Problem& problem, const Settings& settings) {
     require(settings.beta >= 8 && settings.filter == FilterKind::cone,
             "a minimum member size needs the cone filter, and a beta of at least 8");
   }
+  require_consistent(problem, settings.rules);
   const auto is_whole = [](const Response& response) { return response.value && response.gradient; };
   require(all_responses(settings.formulation, is_whole), "each response needs a value and a gradient");
   for (const Limit& limit : settings.formulation.limits)

@@ -3,19 +3,26 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <stdexcept>
 #include <utility>
 
 #include "topopt/space/symmetry.hpp"
 
 namespace topopt_deflate::topopt {
 
-Volumes::Volumes(const Problem& problem) {
-  for (std::size_t element = 0; element < problem.model.element_count(); ++element) {
-    if (problem.fill(element) == Fill::solid) solid += problem.model.element_volume(element);
-    if (problem.fill(element) != Fill::free) continue;
-    free += problem.model.element_volume(element);
+Volumes::Volumes(const fem::Model& model, std::span<const Fill> regions) {
+  for (std::size_t element = 0; element < model.element_count(); ++element) {
+    const Fill fill = regions.empty() ? Fill::free : regions[element];
+    if (fill == Fill::solid) solid += model.element_volume(element);
+    if (fill != Fill::free) continue;
+    free += model.element_volume(element);
     ++free_count;
   }
+}
+
+Volumes ruled_volumes(const Problem& problem, const MakingRules& rules) {
+  if (!rules.any() || problem.regions.empty()) return Volumes(problem);
+  return {problem.model, Blank(problem, rules).element_fills(problem)};
 }
 
 double solid_fraction(const Problem& problem) {
@@ -24,17 +31,23 @@ double solid_fraction(const Problem& problem) {
 }
 
 double starting_volume(const Problem& problem, const Settings& settings) {
-  return settings.formulation.objective ? std::min(settings.volfrac, (1 + solid_fraction(problem)) / 2)
-                                        : settings.volfrac;
+  if (!settings.formulation.objective) return settings.volfrac;
+  const Volumes volumes = ruled_volumes(problem, settings.rules);
+  return std::min(settings.volfrac, (1 + volumes.solid / (volumes.free + volumes.solid)) / 2);
 }
 
 DesignSpace::DesignSpace(const Problem& problem, const Settings& settings, const Processes& processes)
     : portion(problem.model.geometry, processes), fills(portion.size()), volume_shares(portion.size()) {
-  const Volumes volumes(problem);
+  std::vector<Fill> ruled;
+  if (settings.rules.any()) {
+    if (processes.is_distributed()) throw std::invalid_argument("making rules do not work on ranks");
+    ruled = blank.emplace(problem, settings.rules).element_fills(problem);
+  }
+  const Volumes volumes(problem.model, blank ? ruled : problem.regions);
   free_share = volumes.free_share(starting_volume(problem, settings));
   for (std::size_t j = 0; j < portion.size(); ++j) {
     const std::size_t element = portion.element(j);
-    const Fill fill = fills[j] = problem.fill(element);
+    const Fill fill = fills[j] = blank ? ruled[element] : problem.fill(element);
     if (fill != Fill::free) fixed.push_back(j);
     volume_shares[j] = upper(j) * problem.model.element_volume(element) / (volumes.free + volumes.solid);
   }
@@ -48,7 +61,8 @@ DesignSpace::DesignSpace(const Problem& problem, const Settings& settings, const
     for (int axis = 0; axis < 3; ++axis) mirrored[axis] = mirrored[axis] || mirror[axis];
     mirrors.push_back(reflection(problem, mirror, portion));
   }
-  if (mirrors.empty()) return;
+  for (const Tie& tie : ties_of(settings.rules)) mirrored[index_of(tie.axis)] = false;
+  if (mirrored == Mirror{}) return;
   const auto [low, high] = bounding_box(problem.model);
   const auto planes = static_cast<double>(std::count(mirrored.begin(), mirrored.end(), true));
   across_mirrors.resize(portion.size());

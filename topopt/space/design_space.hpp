@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "topopt/parallel/portion.hpp"
+#include "topopt/rules/blank.hpp"
 #include "topopt_deflate/topopt/settings.hpp"
 
 namespace topopt_deflate::topopt {
@@ -15,14 +17,18 @@ struct Volumes {
   double solid = 0;
   std::size_t free_count = 0;
 
-  explicit Volumes(const Problem& problem);
+  explicit Volumes(const Problem& problem) : Volumes(problem.model, problem.regions) {}
+  Volumes(const fem::Model& model, std::span<const Fill> regions);
 
   /// The share of the free volume that is filled when the whole is filled to `volfrac`.
   [[nodiscard]] double free_share(double volfrac) const { return (volfrac * (free + solid) - solid) / free; }
 };
 
+/// With the solid regions as the rules spread them.
+Volumes ruled_volumes(const Problem& problem, const MakingRules& rules);
+
 /// What all attempts at a problem know about its variables. There is one for each element of this process's portion; in
-/// regions it is fixed.
+/// regions it is fixed, and so it is where the making rules spread them.
 struct DesignSpace {
   Portion portion;
   std::vector<Fill> fills;
@@ -31,6 +37,7 @@ struct DesignSpace {
   Vector distance_weights;         ///< On a mesh, each volume over the mean of the free ones. Otherwise empty.
   std::vector<deflation::Map> mirrors;
   double free_share;
+  std::optional<Blank> blank;  ///< Where there are making rules.
 
   /// For each element, its place from -1 to 1 across the mirror planes; empty without any.
   std::vector<float> across_mirrors;

@@ -70,6 +70,7 @@ function showHeader() {
     `${counted(optima, "local optimum", "local optima")}, on ${scene.kind === "truss" ? "a " : ""}${describeModel()}.`,
     run.best === null ? "" : `The best by ${run.objective} is design ${run.best}.`,
     run.limits.length === 0 ? "" : `The limits are ${run.limits.join(", ")}.`,
+    run.rules.length === 0 ? "" : `The making rules are ${run.rules.join(", ")}.`,
     OUTCOMES[run.outcome],
   ].join(" ");
   byId("advice").hidden = run.advice.length === 0;

@@ -186,6 +186,7 @@ class Reader {
       if (!value) continue;
       if (option->binding.numeric()) static_cast<void>(value->number());
       set(option->name, *value);
+      if (option->group == Group::earlier) result_.settings[option->name].text = folder_ / value->text();
     }
   }
 

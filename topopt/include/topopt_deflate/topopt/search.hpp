@@ -34,6 +34,7 @@ struct Part {
   int idle_regions = 0;                ///< Solid regions that carry no load, and that the part does not reach.
   std::vector<double> limited{};       ///< Its own value of the response of each of the formulation's limits.
   std::optional<double> objective{};   ///< Likewise, where the objective has a `near_zero`.
+  Breaches breaches{};                 ///< Of the making rules.
 };
 
 enum class Status {

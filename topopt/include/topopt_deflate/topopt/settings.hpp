@@ -1,11 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <vector>
 
 #include "topopt_deflate/deflation/deflation.hpp"
 #include "topopt_deflate/fem/solver.hpp"
 #include "topopt_deflate/topopt/formulation.hpp"
 #include "topopt_deflate/topopt/problem.hpp"
+#include "topopt_deflate/topopt/rules.hpp"
 
 namespace topopt_deflate::topopt {
 
@@ -22,8 +25,17 @@ enum class Deflated {
   finished,  ///< Each stage against the finished designs, at the full radius.
 };
 
-/// The chain is x -> filter -> projection -> rho -> E = emin + (1 - emin) rho^penal. Start from `default_settings`:
-/// the values here give no filter, no projection and no radius.
+/// Designs of other searches, each as a density for every element of this problem.
+struct EarlierDesigns {
+  /// The first attempt refines this one, in place of a uniform start. Empty for none.
+  std::vector<float> start{};
+
+  /// All attempts are deflated against these.
+  std::vector<std::vector<float>> avoided{};
+};
+
+/// The chain is x -> filter -> rules -> projection -> rho -> E = emin + (1 - emin) rho^penal. Start from
+/// `default_settings`: the values here give no filter, no projection and no radius.
 struct Settings {
   double volfrac = 0.5;  ///< The share of the volume outside void regions that may be filled.
   double rmin = 0;       ///< Filter radius in the model's length unit; 0 for no filter. Trusses have none.
@@ -62,6 +74,8 @@ struct Settings {
   std::optional<double> automatic_radius{};
 
   Formulation formulation{};
+  MakingRules rules{};  ///< Not for trusses.
+  std::shared_ptr<const EarlierDesigns> earlier{};
 
   [[nodiscard]] bool radius_is_automatic() const { return automatic_radius == deflation.radius; }
 };
