@@ -136,11 +136,14 @@ add_library(topopt_deflate_io STATIC
   surfaces/flat_drawing.cpp
   surfaces/grid_field.cpp
   surfaces/grid_shape.cpp
+  surfaces/halving.cpp
   surfaces/mesh_cut.cpp
   surfaces/mesh_shape.cpp
   surfaces/mirror.cpp
   surfaces/outline.cpp
+  surfaces/profile.cpp
   surfaces/simplices.cpp
+  surfaces/straightening.cpp
   surfaces/struts.cpp
   surfaces/truss_shape.cpp
   vtk/design_file.cpp

@@ -7,6 +7,7 @@
 #include "io/base/errors.hpp"
 #include "io/export/formats.hpp"
 #include "io/export/part.hpp"
+#include "io/run/rules.hpp"
 
 namespace topopt_deflate::io {
 namespace {
@@ -85,7 +86,8 @@ Json Exporter::facts() const {
 
 Json Exporter::write(std::span<const double> density, const Path& file) const {
   const fem::Model& model = run_.problem.model;
-  const Part part = format_->content != Content::elements ? make_part(run_.problem, density, run_.drawing, mirrors_)
+  const Part part = format_->content != Content::elements
+                        ? make_part(run_.problem, density, run_.drawing, mirrors_, rules_of(run_.summary))
                     : model.physics == fem::Physics::heat
                         ? conductor_elements(model, density, run_.summary.setting_as<double>("emin"))
                         : select_elements(model, density);

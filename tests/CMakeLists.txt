@@ -104,6 +104,7 @@ topopt_deflate_command_test(export
   export/export_test.cpp
   export/load_paths_test.cpp
   export/random_parts_test.cpp
+  export/ruled_parts_test.cpp
   export/smoothness_test.cpp
   export/solids_test.cpp)
 

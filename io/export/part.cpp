@@ -4,14 +4,16 @@
 
 #include "io/export/load_paths.hpp"
 #include "io/input/model_checks.hpp"
+#include "io/surfaces/straightening.hpp"
 
 namespace topopt_deflate::io {
 
 Part make_part(const topopt::Problem& problem, std::span<const double> density, const Drawing& drawing,
-               const std::vector<MirrorPlane>& mirrors) {
+               const std::vector<MirrorPlane>& mirrors, const topopt::MakingRules& rules) {
   constexpr double volume_tolerance = 0.03;
+  constexpr double rule_tolerance = 0.02;
   const fem::Model& model = problem.model;
-  DesignShape shape = shape_of(problem, drawing, density, {.mirrors = mirrors});
+  DesignShape shape = shape_of(problem, drawing, density, {.mirrors = mirrors, .rules = rules});
   Part part{.surface = std::move(shape.body.surface),
             .outline = find_arcs(shape.outline, shape.circles, shape.accuracy),
             .thickness = shape.thickness,
@@ -24,6 +26,10 @@ Part make_part(const topopt::Problem& problem, std::span<const double> density, 
     part.warnings.push_back(
         fmt::format("the outline leaves {:.3g} % of load case '{}' cut off from the supports, first at {}",
                     100 * load.share, model.load_cases[load.load_case].name, at));
+  }
+  if (shape.share_off_rule > rule_tolerance) {
+    part.warnings.push_back(fmt::format("{:.1f} % of the smoothed surface breaks a making rule by more than {} degrees",
+                                        100 * shape.share_off_rule, Straightener::tolerated_tilt));
   }
   const bool is_truss = std::holds_alternative<fem::Truss>(model.geometry);  // its joints count once in the part
   if (!is_truss && std::abs(part.volume - part.design_volume) > volume_tolerance * part.design_volume) {

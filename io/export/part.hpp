@@ -23,7 +23,7 @@ struct Part {
 
 /// With a surface.
 Part make_part(const topopt::Problem& problem, std::span<const double> density, const Drawing& drawing = {},
-               const std::vector<MirrorPlane>& mirrors = {});
+               const std::vector<MirrorPlane>& mirrors = {}, const topopt::MakingRules& rules = {});
 
 /// With the solid elements of a grid or a mesh, what holds them and all the loads, in the terms of CalculiX.
 Part select_elements(const fem::Model& model, std::span<const double> density);

@@ -3,6 +3,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "io/run/rules.hpp"
+
 namespace topopt_deflate::io {
 namespace {
 
@@ -57,7 +59,8 @@ std::optional<PartPicture> shown_part(const StoredRun& run, const ShownModel& sh
   if (std::holds_alternative<fem::Truss>(model.geometry) || (model.dimension() == 2 && is_grey(density)))
     return std::nullopt;
   const auto picture_of = [&](const topopt::Problem& problem, std::span<const double> values) {
-    DesignShape shape = shape_of(problem, run.drawing, values, {ShapeRequest::Use::to_show});
+    DesignShape shape =
+        shape_of(problem, run.drawing, values, {.use = ShapeRequest::Use::to_show, .rules = rules_of(run.summary)});
     return PartPicture(std::move(shape.body), std::move(shape.outline));
   };
   try {

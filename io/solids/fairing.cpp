@@ -144,6 +144,10 @@ void fair(Body& body, std::span<const double> sizes, Stage stage, const Fence& f
   }
   const std::vector<Point> before = body.surface.vertices;
   diffuse(body.surface.vertices, knots, [&](std::vector<Point>& normals) { find_design_normals(body, normals); });
+  settle_moves(body, before, stage, fence);
+}
+
+void settle_moves(Body& body, const std::vector<Point>& before, Stage stage, const Fence& fence) {
   untangle(body, before, stage, fence);
   for (std::size_t t = 0; t < body.facets.size(); ++t) {
     if (!body.facets[t].is_exact())

@@ -14,6 +14,10 @@ enum class Stage {
 /// lesser `strength` shortens the moves, and most of all those into thin members.
 void fair(Body& body, std::span<const double> sizes, Stage stage, const Fence& fence, double strength = 1);
 
+/// Ends a move of the design's own surface from `before`: takes it back wherever the surface has come to cut itself or
+/// the fence, and gives the facets their new planes.
+void settle_moves(Body& body, const std::vector<Point>& before, Stage stage, const Fence& fence);
+
 /// A closed outline, with the material on its left. A point of size 0 stays.
 struct Curve {
   std::vector<Point> points;

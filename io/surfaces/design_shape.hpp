@@ -5,6 +5,7 @@
 
 #include "io/geometry/drawing.hpp"
 #include "io/surfaces/mirror.hpp"
+#include "topopt_deflate/topopt/rules.hpp"
 
 namespace topopt_deflate::io {
 
@@ -17,6 +18,7 @@ struct ShapeRequest {
 
   Use use = Use::to_make;
   std::vector<MirrorPlane> mirrors{};
+  topopt::MakingRules rules{};  ///< Those that the design keeps. On a grid, the part is held to them.
 };
 
 /// A design as a smooth part.
@@ -26,6 +28,7 @@ struct DesignShape {
   std::vector<Ball> circles{};  ///< In 2D: those that the outline may follow.
   double thickness = 0;         ///< In 2D: how far the outline is extruded.
   double accuracy = 0;          ///< How far the triangles and the outline may be from a curved face.
+  double share_off_rule = 0;    ///< On a 3D grid: see `Straightener`.
   PiecesAt pieces_at{};         ///< By the nodes of the model.
   std::vector<std::string> warnings{};
 };

@@ -45,8 +45,13 @@ Flaws flaws_of(const Surface& surface) {
   return {faults_of(surface), std::ranges::count_if(surface.triangles, is_sliver), surface.triangles.size() > 30'000};
 }
 
-Body remeshed(RoughBody rough, Weld manner, const Fence& fence, double volume, const Tolerances& tolerances,
-              const ShapeRequest& request) {
+struct Remeshed {
+  Body body;
+  double share_off_rule;
+};
+
+Remeshed remeshed(RoughBody rough, Weld manner, const Fence& fence, double volume, const Tolerances& tolerances,
+                  const ShapeRequest& request) {
   constexpr double longest_edge = 3;  // in cells
   MeshEditor mesh(std::move(rough.body));
   close_seams(mesh, tolerances, manner);
@@ -56,6 +61,7 @@ Body remeshed(RoughBody rough, Weld manner, const Fence& fence, double volume, c
     rough.sizes = even.sizes();
     Body body = even.body();
     fair(body, rough.sizes, Stage::after_the_cut, fence, rough.fairing);
+    if (rough.straightener != nullptr) rough.straightener->straighten(body, fence);
     mesh = MeshEditor(std::move(body));
     weld_splinters(mesh, tolerances.weld(), Weld::careful);
   }
@@ -64,9 +70,11 @@ Body remeshed(RoughBody rough, Weld manner, const Fence& fence, double volume, c
   if (volume > 0) remesher.inflate_to(volume);
   if (request.use == ShapeRequest::Use::to_make) remesher.remove_slivers();
   Body body = remesher.body();
+  if (rough.straightener != nullptr) rough.straightener->straighten(body, fence);
+  const double off_rule = rough.straightener != nullptr ? rough.straightener->share_off_rule(body) : 0;
   for (const MirrorPlane& plane : request.mirrors) body = unfolded(std::move(body), plane, tolerances);
   drop_unused_vertices(body.surface);
-  return body;
+  return {std::move(body), off_rule};
 }
 
 /// Without the feather edges and the cracks that are thinner than twice `reach`.
@@ -87,11 +95,12 @@ bool finish(DesignShape& shape, const CutBody& cut, const Fence& fence, double v
     std::optional<RoughBody> rough = cut(random, count);
     if (!rough) continue;
     const Weld manner = count % 2 == 0 ? Weld::bold : Weld::careful;
-    Body body = remeshed(*std::move(rough), manner, fence, volume, tolerances, request);
+    auto [body, share_off_rule] = remeshed(*std::move(rough), manner, fence, volume, tolerances, request);
     Flaws flaws = request.use == ShapeRequest::Use::to_make ? flaws_of(body.surface) : Flaws();
     if (fewest && flaws.rank() >= fewest->rank()) continue;
     fewest = std::move(flaws);
     shape.body = std::move(body);
+    shape.share_off_rule = share_off_rule;
   }
   if (fewest && !fewest->faults.empty()) {
     shape.warnings.push_back(fmt::format("the surface touches or cuts itself near ({:.6g}), so a mesher may refuse it",

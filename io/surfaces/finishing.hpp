@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/surfaces/design_shape.hpp"
+#include "io/surfaces/straightening.hpp"
 
 namespace topopt_deflate::io {
 
@@ -10,8 +11,9 @@ inline constexpr double least_piece = 0.3;
 /// A body as it comes from being cut, and what its last steps need.
 struct RoughBody {
   Body body;
-  std::vector<double> sizes{};  ///< Of the cells at its vertices, where they differ.
-  double fairing = 0;           ///< The strength with which its design surface is yet to be smoothed.
+  std::vector<double> sizes{};                 ///< Of the cells at its vertices, where they differ.
+  double fairing = 0;                          ///< The strength with which its design surface is yet to be smoothed.
+  const Straightener* straightener = nullptr;  ///< Where that surface has rules to keep.
 };
 
 /// Cuts a body for the first time, or for a later try in a slightly different way.

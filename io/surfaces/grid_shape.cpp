@@ -5,31 +5,20 @@
 #include "io/surfaces/cutting.hpp"
 #include "io/surfaces/finishing.hpp"
 #include "io/surfaces/flat_drawing.hpp"
+#include "io/surfaces/grid_units.hpp"
+#include "io/surfaces/halving.hpp"
+#include "io/surfaces/profile.hpp"
+#include "io/surfaces/straightening.hpp"
 
 namespace topopt_deflate::io {
 namespace {
 
-Tolerances tolerances_of(const fem::Grid& grid) {
-  const double size = grid.element_volume(0) / (grid.dimension == 2 ? grid.spacing[2] : 1);
-  return {bounding_box(fem::Model{.geometry = grid}), std::pow(size, 1.0 / grid.dimension)};
-}
-
-void from_cells(std::vector<Point>& points, const fem::Grid& grid) {
-  for (Point& point : points) {
-    for (int axis = 0; axis < grid.dimension; ++axis)
-      point[axis] = grid.origin[axis] + grid.spacing[axis] * point[axis];
-  }
-}
-
-void to_cells(std::vector<Point>& points, const fem::Grid& grid) {
-  for (Point& point : points) {
-    for (int axis = 0; axis < grid.dimension; ++axis)
-      point[axis] = (point[axis] - grid.origin[axis]) / grid.spacing[axis];
-  }
+GridField::Regions regions_for(const Drawing& drawing) {
+  return drawing.empty() ? GridField::Regions::by_cells : GridField::Regions::by_shapes;
 }
 
 void shape_plate(DesignShape& shape, const fem::Grid& grid, const GridField& field, const Drawing& drawing,
-                 double volume, const ShapeRequest& request) {
+                 const Straightener& straightener, double volume, const ShapeRequest& request) {
   const Tolerances tolerances = tolerances_of(grid);
   const FlatDrawing flat(drawing, tolerances);
   shape.circles = flat.circles();
@@ -37,6 +26,7 @@ void shape_plate(DesignShape& shape, const fem::Grid& grid, const GridField& fie
   Loops fence = flat.allowed();
   for (Loop& loop : fence) to_cells(loop, grid);
   fair(curves, fence);
+  straightener.straighten(curves);
   Plate plate{{}, grid.spacing[2]};
   fit_offset(volume, [&](double offset) {
     Loops design = loops_along(curves, offset);
@@ -50,9 +40,43 @@ void shape_plate(DesignShape& shape, const fem::Grid& grid, const GridField& fie
   finish(shape, {plate}, tolerances, request);
 }
 
-bool shape_solid(DesignShape& shape, const fem::Grid& grid, const GridField& field, const Drawing& drawing,
+/// The design, cut to the drawing. On a later try it is first shifted off whatever it happened to graze.
+std::optional<Body> cut_design(Body design, const Drawing& drawing, const Tolerances& tolerances, double shift,
+                               std::mt19937& random) {
+  for (Point& vertex : design.surface.vertices)
+    vertex = vertex + 0.01 * tolerances.cell * shift * Point{0.7, -0.5, 0.4};
+  std::optional<Body> body = cut_to_drawing(std::move(design), drawing, tolerances, random);
+  if (body) drop_crumbs(*body, least_piece * std::pow(tolerances.cell, 3));
+  return body;
+}
+
+bool shape_prism(DesignShape& shape, const fem::Grid& grid, const Profile& profile, const Drawing& drawing,
                  double volume, const ShapeRequest& request) {
   const Tolerances tolerances = tolerances_of(grid);
+  double fitted = 0;
+  fit_offset(volume, [&](double offset) {
+    std::mt19937 random;
+    fitted = offset;
+    const std::optional<Body> body = cut_design(profile.prism(offset), drawing, tolerances, 0, random);
+    return body ? body->surface.volume() : volume;
+  });
+  const auto cut = [&](std::mt19937& random, int earlier_tries) -> std::optional<RoughBody> {
+    std::optional<Body> body = cut_design(profile.prism(fitted + 0.01 * earlier_tries), drawing, tolerances, 0, random);
+    return body ? std::optional(RoughBody{*std::move(body)}) : std::nullopt;
+  };
+  return finish(shape, cut, Fence(), 0, tolerances, request);
+}
+
+/// Only the side below each of the `halving` planes is shaped, and then mirrored.
+bool shape_solid(DesignShape& shape, const fem::Grid& grid, const GridField& field, const Drawing& drawing,
+                 const Straightener& straightener, const std::vector<MirrorPlane>& halving, double volume,
+                 ShapeRequest request) {
+  Tolerances tolerances = tolerances_of(grid);
+  for (const MirrorPlane& plane : halving) {
+    tolerances.room.high[plane.axis] = plane.position;
+    volume /= 2;
+  }
+  request.mirrors.insert(request.mirrors.begin(), halving.begin(), halving.end());
   Body design = contour_surface(field);
   const Fence fence(fence_around(drawing, tolerances));
   Surface in_cells = fence.faces();
@@ -66,14 +90,11 @@ bool shape_solid(DesignShape& shape, const fem::Grid& grid, const GridField& fie
         facet_of(design.surface, design.surface.triangles[t], is_kept ? Facet::Origin::kept : Facet::Origin::design);
   }
   const auto cut = [&](std::mt19937& random, int earlier_tries) -> std::optional<RoughBody> {
-    Body shifted = design;  // off whatever it happened to graze
-    const double shift = drawing.empty() ? 0 : 0.01 * tolerances.cell * earlier_tries;
-    for (Point& vertex : shifted.surface.vertices) vertex = vertex + shift * Point{0.7, -0.5, 0.4};
-    std::optional<Body> body = cut_to_drawing(std::move(shifted), drawing, tolerances, random);
+    const int shift = drawing.empty() && halving.empty() ? 0 : earlier_tries;
+    std::optional<Body> body = cut_design(design, drawing, tolerances, shift, random);
     if (!body) return std::nullopt;
-    drop_crumbs(*body, least_piece * grid.element_volume(0));
     constexpr double second_fairing = 0.6;  // for the ledges that the cut leaves along the faces
-    return RoughBody{*std::move(body), {}, second_fairing};
+    return RoughBody{*std::move(body), {}, second_fairing, straightener.has_work() ? &straightener : nullptr};
   };
   return finish(shape, cut, fence, volume, tolerances, request);
 }
@@ -91,28 +112,42 @@ double bias_for(double volume, const Body& body, const fem::Grid& grid, double b
   return std::clamp(bias + 2 * missing / (area * tolerances_of(grid).cell), -most_bias, most_bias);
 }
 
+/// Returns false if the design could not be cut to the drawing.
+bool shape_in_3d(DesignShape& shape, const topopt::Problem& problem, GridField& field, const Drawing& drawing,
+                 std::span<const double> density, const ShapeRequest& request) {
+  const auto& grid = std::get<fem::Grid>(problem.model.geometry);
+  const double volume = volume_of(problem.model, density);
+  if (request.rules.extrude)
+    return shape_prism(shape, grid, Profile(problem, density, regions_for(drawing), request.rules), drawing, volume,
+                       request);
+  const Straightener straightener(grid, density, request.rules);
+  const std::vector<MirrorPlane> halving = halving_planes(grid, drawing, density, request.rules);
+  for (int round = 0;; ++round) {
+    shape = {};
+    if (!shape_solid(shape, grid, field, drawing, straightener, halving, volume, request)) return false;
+    const double bias = bias_for(volume, shape.body, grid, field.bias, request);
+    if (round == 2 || bias == field.bias) return true;
+    field.bias = bias;
+  }
+}
+
 }  // namespace
 
 DesignShape grid_shape(const topopt::Problem& problem, const Drawing& drawing, std::span<const double> density,
                        const ShapeRequest& request) {
   const auto& grid = std::get<fem::Grid>(problem.model.geometry);
-  GridField field(problem, density, drawing.empty() ? GridField::Regions::by_cells : GridField::Regions::by_shapes);
-  const double volume = volume_of(problem.model, density);
+  GridField field(problem, density, regions_for(drawing));
   DesignShape shape;
-  if (grid.dimension == 2) shape_plate(shape, grid, field, drawing, volume, request);
-  for (int round = 0; grid.dimension == 3; ++round) {
-    shape = {};
-    if (!shape_solid(shape, grid, field, drawing, volume, request)) {
-      if (drawing.empty()) throw std::runtime_error("the part could not be cut to its domain");
-      shape = grid_shape(problem, {}, density, request);
-      shape.warnings.emplace_back(
-          "the part could not be cut to its shapes, so holes and faces follow the cells. One cause is an STL surface "
-          "that cuts itself");
-      return shape;
-    }
-    const double bias = bias_for(volume, shape.body, grid, field.bias, request);
-    if (round == 2 || bias == field.bias) break;
-    field.bias = bias;
+  if (grid.dimension == 2) {
+    shape_plate(shape, grid, field, drawing, {grid, density, request.rules}, volume_of(problem.model, density),
+                request);
+  } else if (!shape_in_3d(shape, problem, field, drawing, density, request)) {
+    if (drawing.empty()) throw std::runtime_error("the part could not be cut to its domain");
+    shape = grid_shape(problem, {}, density, request);
+    shape.warnings.emplace_back(
+        "the part could not be cut to its shapes, so holes and faces follow the cells. One cause is an STL surface "
+        "that cuts itself");
+    return shape;
   }
   if (request.use == ShapeRequest::Use::to_show) return shape;
   std::vector<bool> inside(density.size());

@@ -25,6 +25,7 @@ class Combination {
     options += one_of({"", "", "", " --max-stress 40", " --max-displacement 30 --minimize mass",
                        " --min-buckling 0.001", " --min-frequency 1e-5 --mass-density 1"});
     options += one_of({"", "", "", " --min-member 1.2"});
+    options += one_of({"", "", "", " --symmetry y", " --extrude y", " --draw +y", " --draw x", " --overhang +y"});
   }
 
   std::string file;

@@ -97,8 +97,10 @@ TEST(MakingRules, HoldOnGridsForAnyVariables) {
     const Vector x =
         testing::random_vector(problem.model.element_count(), seed, 0.1 * (seed % 3), 0.7 + 0.1 * (seed % 4));
     const Vector density = ruled_density(problem, settings, x);
-    EXPECT_EQ(count_breaches(problem, rules, density), 0);
     const Blank blank(problem, rules);
+    // What the rules make solid gets its support from the search, like the solid regions themselves.
+    const Problem judged = rules.overhang ? Problem{problem.model, blank.element_fills(problem)} : problem;
+    EXPECT_EQ(count_breaches(judged, rules, density), 0);
     const Breaches found = find_breaches(blank, part_of(density));
     EXPECT_EQ(found.symmetry + found.extrude + found.draw + found.overhang, 0);
 
@@ -134,7 +136,7 @@ TEST(MakingRules, HoldOnMeshesToTheSizeOfAnElementAndHaveExactGradients) {
       Vector x(problem.model.element_count());
       for (std::size_t e = 0; e < x.size(); ++e) {
         const fem::Point at = problem.model.element_centre(e);
-        x[e] = (at[0] < 4.5) != (at[1] < 4) != (at[2] < 3.5) ? 1 : 0.1;
+        x[e] = ((at[0] < 4.5) != (at[1] < 4)) != (at[2] < 3.5) ? 1 : 0.1;
       }
       const Blank blank(problem, settings.rules);
       EXPECT_FALSE(find_breaches(blank, part_of(ruled_density(problem, settings, x))).any());

@@ -50,7 +50,7 @@ void count_overhangs(const Blank& blank, Direction up, const Mask& part, Breache
       if (blank.regions[cell] == Fill::empty) {
         printed[cell] = rests;
       } else if (part[cell] && !rests) {
-        ++(blank.regions[cell] == Fill::solid ? found.overhanging_regions : found.overhang);
+        ++(blank.fills[cell] == Fill::solid ? found.overhanging_regions : found.overhang);
       }
     });
   }

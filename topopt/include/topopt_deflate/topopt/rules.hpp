@@ -47,7 +47,7 @@ struct Breaches {
   int extrude = 0;
   int draw = 0;
   int overhang = 0;             ///< Free cells.
-  int overhanging_regions = 0;  ///< Cells of solid regions.
+  int overhanging_regions = 0;  ///< Cells of solid regions, and those to which the other rules spread them.
   int exempt = 0;               ///< Further cells at which it would break a rule, if the solid regions were not exempt.
 
   [[nodiscard]] bool any() const { return *this != Breaches{.exempt = exempt}; }
