@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(topopt_deflate VERSION 1.0.0 LANGUAGES CXX
+project(topopt_deflate VERSION 1.1.0 LANGUAGES CXX
         DESCRIPTION "Many distinct local optima of a topology optimization problem, by deflation")
 
 option(TOPOPT_DEFLATE_TOPOLOGY "Build the fem and topopt libraries, which need CHOLMOD" ${PROJECT_IS_TOP_LEVEL})

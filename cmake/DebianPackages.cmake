@@ -1,8 +1,20 @@
 # `cpack -G DEB` makes a package of each installed component, so that the command needs neither headers nor PETSc.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME topopt-deflate)
-set(CPACK_PACKAGE_CONTACT "The topopt-deflate authors <maintainers@topopt-deflate.invalid>" CACHE STRING
-    "The Maintainer field of the Debian packages")
+# Whoever builds a package maintains it. They are named as Debian's own tools name them.
+if(NOT CPACK_PACKAGE_CONTACT)
+  execute_process(COMMAND id -un OUTPUT_VARIABLE login OUTPUT_STRIP_TRAILING_WHITESPACE)
+  cmake_host_system_information(RESULT host QUERY HOSTNAME)
+  set(maintainer_name "${login}")
+  set(maintainer_address "${login}@${host}")
+  if(NOT "$ENV{DEBFULLNAME}" STREQUAL "")
+    set(maintainer_name "$ENV{DEBFULLNAME}")
+  endif()
+  if(NOT "$ENV{DEBEMAIL}" STREQUAL "")
+    set(maintainer_address "$ENV{DEBEMAIL}")
+  endif()
+  set(CPACK_PACKAGE_CONTACT "${maintainer_name} <${maintainer_address}>")
+endif()
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "topology optimizer that finds many distinct designs")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Meshes an exported design of data/bolted_bracket.toml with Gmsh, and prints its compliance from CalculiX.
+"""Meshes an exported design of the bolted bracket with Gmsh, and prints its figures from CalculiX.
 
     apt-get install python3-gmsh python3-numpy calculix-ccx
     examples/verify_bracket.py results/bolted_bracket/design_00.stl
@@ -60,14 +60,27 @@ def deck(points: Points, elements: Nodes, faces: Nodes) -> str:
     shares = np.zeros(len(points))
     np.add.at(shares, loaded[:, 3:], areas[:, None] / (3 * areas.sum()))  # an even traction acts on the middle nodes
 
-    lines = ["*NODE", *(f"{node}, {x:.9g}, {y:.9g}, {z:.9g}" for node, (x, y, z) in enumerate(points[1:], 1))]
+    lines = ["*NODE, NSET=ALL"]
+    lines += [f"{node}, {x:.9g}, {y:.9g}, {z:.9g}" for node, (x, y, z) in enumerate(points[1:], 1)]
     lines += ["*ELEMENT, TYPE=C3D10, ELSET=PART"]
     lines += [", ".join(map(str, [number, *nodes])) for number, nodes in enumerate(elements, 1)]
     lines += ["*MATERIAL, NAME=METAL", "*ELASTIC", f"{YOUNG}, {POISSON}", "*SOLID SECTION, ELSET=PART, MATERIAL=METAL"]
     lines += ["*BOUNDARY", *(f"{node}, 1, 3" for node in held), "*STEP", "*STATIC", "*CLOAD"]
     for node in np.flatnonzero(shares):
         lines += [f"{node}, {axis}, {shares[node] * force:.9g}" for axis, force in enumerate(FORCE, 1)]
-    return "\n".join([*lines, "*EL PRINT, ELSET=PART, TOTALS=ONLY", "ELSE", "*END STEP", ""])
+    lines += ["*EL PRINT, ELSET=PART, TOTALS=ONLY", "ELSE", "*NODE PRINT, NSET=ALL", "U", "*EL PRINT, ELSET=PART", "S"]
+    return "\n".join([*lines, "*END STEP", ""])
+
+
+def table(report: str, title: str) -> Points:
+    """The rows of numbers under a title in CalculiX's report."""
+    rows = report.split(title, 1)[1].split("\n\n")[1]
+    return np.loadtxt(rows.splitlines(), ndmin=2)
+
+
+def von_mises(stresses: Points) -> Points:
+    normal, shear = stresses[:, :3], stresses[:, 3:]
+    return np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2).sum(axis=1) / 2 + 3 * (shear**2).sum(axis=1))
 
 
 def main() -> None:
@@ -77,10 +90,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "part.inp").write_text(deck(points, elements, faces))
         log = subprocess.run(["ccx", "part"], cwd=folder, capture_output=True, text=True, check=False).stdout
-        energy = re.search(r"internal energy.*\s+(\S+)", Path(folder, "part.dat").read_text())
+        report = Path(folder, "part.dat").read_text()
+    energy = re.search(r"internal energy.*\s+(\S+)", report)
     if energy is None:
         sys.exit(log)
-    print(f"{len(elements)} quadratic tetrahedra, compliance {2 * float(energy[1]):.4g}")
+    stresses = table(report, "stresses")  # element, integration point, and the six components
+    peak = von_mises(stresses[:, 2:]).argmax()
+    x, y, z = points[elements[int(stresses[peak, 0]) - 1]].mean(axis=0)
+    print(f"{len(elements)} quadratic tetrahedra")
+    print(f"compliance        {2 * float(energy[1]):.4g}")
+    print(f"max_displacement  {np.linalg.norm(table(report, 'displacements')[:, 1:], axis=1).max():.4g}")
+    print(f"max_stress        {von_mises(stresses[:, 2:])[peak]:.4g} near ({x:.0f}, {y:.0f}, {z:.0f})")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 // Each face whose normal a rule forbids is turned about its centre to the nearest normal that is allowed, which keeps
-// the volume. That disturbs its neighbours a little, so it is done over and over. All faces turn at once, so that a
-// symmetric outline stays symmetric.
+// the volume. That disturbs its neighbours a little, so it is done over and over. Each point also follows the moves of
+// its neighbours, or the surface would crumple. All faces turn at once, so that a symmetric outline stays symmetric.
 
 #include "io/surfaces/straightening.hpp"
 
@@ -82,29 +82,37 @@ Point Straightener::nearest_allowed(Point normal, const Face& face) const {
 }
 
 void Straightener::turn_faces(Patch& patch) const {
-  constexpr int rounds = 300;
-  constexpr double momentum = 0.9;  // it carries a face a little past the limit, which ends the work on it
-  constexpr double farthest = 1;    // in cells
+  constexpr int rounds = 200;
+  constexpr double momentum = 0.8;
+  constexpr double first_spreading = 0.3;  // it fades, so that the rules have the last word
+  constexpr double slack = 0.01;           // in radians: a curved wall of flat triangles cannot be exactly upright
+  constexpr double farthest = 1;           // in cells
   const std::vector<Point> before = patch.points;
   std::vector<Point> speeds(before.size());
+  std::vector<int> faces_at(before.size());
+  for (const Face& face : patch.faces) {
+    for (const int corner : face.corners) ++faces_at[corner];
+  }
   for (int round = 0; round < rounds; ++round) {
+    const double spreading = first_spreading * (rounds - round) / rounds;
     std::vector<Point> moves(before.size());
-    std::vector<int> counts(before.size());
     for (const Face& face : patch.faces) {
       const Point normal = unit(face_normal(patch.points, face.corners));
       const Point allowed = nearest_allowed(normal, face);
-      if (allowed == normal) continue;
+      const double turning = 1 - slack / std::max(slack, norm(allowed - normal));
       const Point centre = face_centre(patch.points, face.corners);
+      const Point shift = centre - face_centre(before, face.corners);
       for (const int corner : face.corners) {
-        moves[corner] = moves[corner] + dot(centre - patch.points[corner], allowed) * allowed;
-        ++counts[corner];
+        const Point& point = patch.points[corner];
+        moves[corner] = moves[corner] + turning * dot(centre - point, allowed) * allowed +
+                        spreading * (shift - (point - before[corner]));
       }
     }
     for (std::size_t k = 0; k < before.size(); ++k) {
-      speeds[k] =
-          counts[k] == 0 ? Point() : momentum * speeds[k] + 0.5 / counts[k] * without(moves[k], patch.barred[k]);
+      if (faces_at[k] == 0) continue;
+      speeds[k] = momentum * speeds[k] + 1.0 / faces_at[k] * without(moves[k], patch.barred[k]);
       const Point way = patch.points[k] + speeds[k] - before[k];
-      if (counts[k] > 0) patch.points[k] = before[k] + std::min(norm(way), farthest) * unit(way);
+      patch.points[k] = before[k] + std::min(norm(way), farthest) * unit(way);
     }
   }
 }

@@ -3,8 +3,12 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <map>
 #include <random>
+#include <regex>
 
+#include "io/base/text_file.hpp"
+#include "io/options/option.hpp"
 #include "tests/decks/block_deck.hpp"
 
 namespace topopt_deflate::testing {
@@ -102,6 +106,53 @@ TEST(Together, EachCombinationWorksOrIsRefusedByName) {
     ++worked;
   }
   EXPECT_GT(worked, count / 2);
+}
+
+TEST(Together, TheTableInTheManualIsTrue) {
+  Workspace here;
+  const std::string plate = "[domain]\nsize = [12, 6]\ncell = 1\n";
+  const std::string left = "box = [[0, 0], [0, 6]]\n";
+  const std::string right = "box = [[12, 2], [12, 4]]\n";
+  here.write("heat.toml",
+             plate + "[material]\nconductivity = 1\n[[sink]]\n" + left + "[[source]]\npower = 1\n" + right);
+  here.write("lever.toml", plate + "[material]\nyoung = 1\n[[support]]\nfix = 'xy'\n" + left +
+                               "[[load]]\nforce = [0, -1]\n" + right + "[[support]]\nstiffness = [1, 1]\n" + right +
+                               "[output]\nstiffness = 1\ndirection = [0, -1]\nbox = [[6, 6], [8, 6]]\n");
+  here.write("mesh.inp", clamped({"CPE4", {fem::ElementShape::quadrilateral}, "A", {12, 6, 1}}) +
+                             static_step("*CLOAD\nA_RIGHT, 2, -0.1\n"));
+  const std::array<std::string, 5> columns{"mbb --nelx 12 --nely 6", "run mesh.inp", "truss --nelx 6 --nely 2",
+                                           "run heat.toml", "run lever.toml"};
+  std::map<std::string, std::string> values{{"--max-stress", "1e9"},
+                                            {"--max-displacement", "1e9"},
+                                            {"--min-buckling", "1e-9"},
+                                            {"--min-frequency", "1e-9 --mass-density 1"},
+                                            {"--minimize", "mass --max-stress 1e9"},
+                                            {"--min-member", "1.2"},
+                                            {"--symmetry", "y"},
+                                            {"--extrude", "y"},
+                                            {"--draw", "+y"},
+                                            {"--overhang", "+y"},
+                                            {"--avoid", "earlier"}};
+  const std::vector<std::string> lines =
+      io::lines_of(io::read_text(TOPOPT_DEFLATE_SOURCE_DIR "/docs/combinations.md", 1));
+  const std::regex flag("--[a-z-]+");
+  const std::regex answer("\\| (yes|no) ");
+  int checked = 0;
+  for (int column = 0; column < std::ssize(columns); ++column) {
+    const std::string command = columns[column] + " --iters 0 --max-steps 2 --criteria none --quiet --force --json ";
+    values["--start"] =
+        "earlier/" + here.run(command + "--out earlier").json()["designs"][0]["file"].get<std::string>();
+    for (const std::string& row : lines) {
+      if (!row.starts_with("| `--")) continue;
+      const bool works = (*std::next(std::sregex_iterator(row.begin(), row.end(), answer), column))[1] == "yes";
+      for (std::sregex_iterator found(row.begin(), row.end(), flag); found != std::sregex_iterator();
+           ++found, ++checked) {
+        const std::string option = found->str() + " " + values.at(found->str());
+        EXPECT_EQ(here.run(command + option).status, works ? 0 : 2) << command << option;
+      }
+    }
+  }
+  EXPECT_EQ(checked, columns.size() * values.size());
 }
 
 }  // namespace

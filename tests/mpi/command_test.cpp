@@ -68,6 +68,19 @@ void expect_one_message(const Outcome& outcome, int status, const std::string& m
   EXPECT_EQ(outcome.err.find("error: "), outcome.err.rfind("error: ")) << outcome.err;
 }
 
+TEST(Ranks, StartFromAndAvoidEarlierDesignsAsOneProcessDoes) {
+  Workspace here;
+  ASSERT_EQ(here.run("mbb --nelx 24 --nely 8 --iters 1 --out coarse").status, 0);
+  for (const std::string earlier : {"--start coarse/design_01.vti", "--avoid coarse"}) {
+    const std::string job = "mbb --nelx 36 --nely 12 --iters 0 --max-steps 10 --force --json " + earlier;
+    const Outcome divided = here.run_program(on_ranks(2, job));
+    ASSERT_EQ(divided.status, 0) << divided.err;
+    EXPECT_NEAR(divided.json()["designs"][0]["compliance"].get<double>() /
+                    here.run(job).json()["designs"][0]["compliance"].get<double>(),
+                1, 1e-3);
+  }
+}
+
 TEST(Ranks, KeepLimitsOnStressAndDisplacementAsOneProcessDoes) {
   Workspace here;
   const std::string job =

@@ -12,6 +12,7 @@ cpack -G DEB --config "$BUILD/CPackConfig.cmake" -B "$scratch"
 depends=$(dpkg-deb --field topopt-deflate_"$VERSION"_*.deb Depends)
 for package in libcholmod libvtk9 libcairo2 fonts-dejavu-core; do expect_match "$depends" $package; done
 expect_no_match "$depends" '-dev|python|petsc|mpi|ipopt'
+expect_match "$(dpkg-deb --field topopt-deflate_"$VERSION"_*.deb Maintainer)" '^[^<>]+ <[^<>@]+@[^<>@]+>$'
 
 files=$(dpkg-deb --contents topopt-deflate_"$VERSION"_*.deb)
 for file in bin/topopt-deflate share/man/man1/topopt-deflate.1.gz share/doc/topopt-deflate/copyright; do

@@ -33,19 +33,36 @@ ValueAndSlope smooth_min(double a, double b, double width) {
   return {std::min(a, b) + width * (1 - overlap * overlap) / 4, a < b ? 1 - overlap / 2 : overlap / 2};
 }
 
+/// A cell of a solid region that rests on no other.
+struct Underside {
+  std::size_t cell;
+  Supporters below;
+  double worth;
+};
+
+std::vector<Underside> undersides_of(const std::vector<Fill>& fills, const Layers& layers) {
+  std::vector<Underside> undersides;
+  const auto is_solid = [&](std::ptrdiff_t cell) { return cell != no_cell && fills[cell] == Fill::solid; };
+  for (int layer = 1; layer < layers.count(); ++layer) {
+    layers.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
+      if (fills[cell] == Fill::solid && std::ranges::none_of(below, is_solid))
+        undersides.push_back({cell, below, support_worth * layer});
+    });
+  }
+  return undersides;
+}
+
 class Overhang final : public Link {
  public:
   Overhang(const Blank& blank, const Layers& layers, std::span<const double> ceiling)
       : fills_(blank.fills),
         layers_(layers),
         gains_(fills_.size(), 1),
+        undersides_(undersides_of(fills_, layers)),
         weights_(fills_.size()),
         supports_(fills_.size()) {
-    const auto is_solid = [&](std::ptrdiff_t cell) { return cell != no_cell && fills_[cell] == Fill::solid; };
     for (int layer = 1; layer < layers_.count(); ++layer) {
       layers_.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
-        if (fills_[cell] == Fill::solid && std::ranges::none_of(below, is_solid))
-          undersides_.push_back({cell, below, support_worth * layer});
         if (fills_[below[0]] == Fill::empty) return;
         const double full = fills_[cell] == Fill::empty ? 1 : ceiling[cell];
         gains_[cell] = static_cast<float>(std::clamp(full / ceiling[below[0]], 1.0, 2.0));
@@ -97,13 +114,6 @@ class Overhang final : public Link {
   }
 
  private:
-  /// A cell of a solid region that rests on no other.
-  struct Underside {
-    std::size_t cell;
-    Supporters below;
-    double worth;
-  };
-
   /// A void region is printed wherever it can be, since it is machined afterwards.
   [[nodiscard]] double wanted(std::size_t cell) const { return fills_[cell] == Fill::free ? input_[cell] : 1; }
 
@@ -150,9 +160,11 @@ class Overhang final : public Link {
 /// it leaves alone what has no bearing on the part.
 class SharpOverhang final : public Link {
  public:
-  SharpOverhang(const Blank& blank, const Layers& layers) : fills_(blank.fills), layers_(layers) {}
+  SharpOverhang(const Blank& blank, const Layers& layers)
+      : fills_(blank.fills), layers_(layers), undersides_(undersides_of(fills_, layers)) {}
 
   void apply(std::span<const double> input, std::span<double> output) override {
+    find_weak_supports(input);
     capped_.clear();
     for (int layer = 0; layer < layers_.count(); ++layer) {
       layers_.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
@@ -181,7 +193,47 @@ class SharpOverhang final : public Link {
     }
   }
 
+  [[nodiscard]] double shortfall() const override {
+    double sum = 0;
+    for (const WeakSupport& weak : weak_supports_) sum += weak.worth * weak.lack * weak.lack;
+    return sum;
+  }
+
+  void add_shortfall_gradient(double weight, std::span<double> by_input) override {
+    for (const WeakSupport& weak : weak_supports_) by_input[weak.cell] -= 2 * weight * weak.worth * weak.lack;
+  }
+
  private:
+  /// The weakest cell on the best way from the plate to an underside.
+  struct WeakSupport {
+    std::size_t cell;
+    double lack;
+    double worth;
+  };
+
+  /// The smooth link lets a support grow a little with each layer, so it may seem firm at its top and yet be cut here.
+  void find_weak_supports(std::span<const double> input) {
+    weak_supports_.clear();
+    if (undersides_.empty()) return;
+    std::vector<std::size_t> weakest(input.size());
+    const auto on_best_way = [&](const Supporters& below) {
+      std::size_t best = weakest[below[0]];
+      for (const std::ptrdiff_t at : below)
+        best = at != no_cell && input[weakest[at]] > input[best] ? weakest[at] : best;
+      return best;
+    };
+    for (int layer = 0; layer < layers_.count(); ++layer) {
+      layers_.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
+        const std::size_t beneath = layer == 0 || fills_[cell] == Fill::solid ? cell : on_best_way(below);
+        weakest[cell] = input[beneath] < input[cell] ? beneath : cell;
+      });
+    }
+    for (const Underside& underside : undersides_) {
+      const std::size_t cell = on_best_way(underside.below);
+      if (input[cell] < firm_support) weak_supports_.push_back({cell, firm_support - input[cell], underside.worth});
+    }
+  }
+
   struct Capped {
     std::size_t cell;
     Supporters sources;  // the greatest of them
@@ -199,6 +251,8 @@ class SharpOverhang final : public Link {
 
   const std::vector<Fill>& fills_;
   Layers layers_;
+  std::vector<Underside> undersides_;
+  std::vector<WeakSupport> weak_supports_;
   std::vector<Capped> capped_;  // from the plate upward
 };
 

@@ -13,7 +13,7 @@ namespace topopt_deflate::topopt {
 std::unique_ptr<Link> make_overhang(const Blank& blank, const Layers& layers, std::span<const double> ceiling);
 
 /// Takes away the few cells that the smoothing of that link lets through: a cell comes out at 0.5 or more only if one
-/// of its supporters does.
+/// of its supporters does. Its shortfall is that of the weakest cell in each support.
 std::unique_ptr<Link> make_sharp_overhang(const Blank& blank, const Layers& layers);
 
 }  // namespace topopt_deflate::topopt

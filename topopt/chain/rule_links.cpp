@@ -74,7 +74,7 @@ class RuleLinks final : public Link {
 
   [[nodiscard]] double shortfall() const override {
     double sum = 0;
-    for (const auto& link : links_) sum += link->shortfall();
+    for (std::size_t k = 0; k < active(); ++k) sum += links_[k]->shortfall();
     return sum;
   }
 

@@ -104,13 +104,15 @@ class StageRun {
     const auto converged = [&] {
       return path_.steps() >= least_steps && descent_.feasible() && path_.level(stage_.tolerance);
     };
+    const bool has_kinks = settings_.rules.draw || settings_.rules.overhang;
+    const auto circles = [&] { return has_kinks && path_.circles(stage_.tolerance); };
     const auto restless = [&] {
-      return !settings_.formulation.limits.empty() && path_.steps() >= tuning::restless_steps;
+      return circles() || (!settings_.formulation.limits.empty() && path_.steps() >= tuning::restless_steps);
     };
     for (double move_share = 1; descent_.optimize(
              Pace::with_momentum, [&] { return converged() || restless(); }, move_share);) {
       if (converged() || !restless()) return true;
-      move_share /= 2;
+      move_share = std::min(move_share / 2, circles() ? tuning::circling_move : 1);
     }
     return false;
   }

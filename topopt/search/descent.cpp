@@ -54,6 +54,12 @@ bool Path::is_stalled() const {
   return lately > limit_tolerance && lately > (1 - tuning::stalled_gain) * before;
 }
 
+bool Path::circles(double tolerance) const {
+  if (steps() < 2 * tuning::circling_steps || !roughly_feasible()) return false;
+  const double lately = std::ranges::min(std::span(costs).last(tuning::circling_steps));
+  return lately > (1 - tolerance) * std::ranges::min(std::span(costs).first(steps() - tuning::circling_steps));
+}
+
 Descent::Descent(Evaluator& evaluator, const Settings& settings, const Stage& stage, const StageTask& task, int steps,
                  StageResult& result, const OnStep& on_step)
     : x(task.x),

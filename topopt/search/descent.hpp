@@ -46,6 +46,9 @@ struct Path {
 
   /// Whether a limit of the formulation is missed, and the excess has stopped falling.
   [[nodiscard]] bool is_stalled() const;
+
+  /// Whether the design is about feasible, and the last steps have gained less than this on all those before.
+  [[nodiscard]] bool circles(double tolerance) const;
 };
 
 /// Whether the optimizer extrapolates its steps. Members slide slowly without that, but it would overshoot a limit of

@@ -130,6 +130,11 @@ inline constexpr double stage_feasibility = 1e-3;      ///< Before the last stag
 inline constexpr double inactive_margin = 1e-3;        ///< Of the radius; MMA rests closer than that to an active one.
 inline constexpr double deflation_tolerance = 0.04;    ///< Over ymax; at the power 4 that is 1 % of a distance.
 
+/// At a kink of a making rule, MMA swings to and fro with its narrowest asymptotes. If this many steps gain nothing,
+/// the move limit drops to a share that lies within those asymptotes.
+inline constexpr std::size_t circling_steps = 15;
+inline constexpr double circling_move = 0.01;
+
 /// A design is settled if a fresh optimizer gains under 0.5 % in 60 steps, and moves it by less than half the radius.
 /// These limits leave a margin, since another implementation of that test will not take quite the same path.
 inline constexpr std::size_t probe_steps = 60;
