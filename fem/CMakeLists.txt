@@ -19,6 +19,8 @@ topopt_deflate_library(fem
   loads/imposed_motion.cpp
   loads/reduction.cpp
   loads/restraints.cpp
+  machine/cgroups.cpp
+  machine/usable_memory.cpp
   mesh/conduction.cpp
   mesh/connectivity.cpp
   mesh/elements.cpp

@@ -11,7 +11,6 @@ pkg_check_modules(clipper REQUIRED IMPORTED_TARGET polyclipping)
 
 # The options, and the readers of problems. They need neither VTK nor Cairo.
 add_library(topopt_deflate_readers STATIC
-  base/cgroups.cpp
   base/files.cpp
   base/machine.cpp
   base/ranks.cpp

@@ -1,12 +1,13 @@
 #include "fem/solvers/blas_turn.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
 
 #include <condition_variable>
 #include <mutex>
 #include <new>
 #include <vector>
+
+#include "fem/machine/usable_memory.hpp"
 
 // OpenBLAS exports its pool of buffers, but has no header for it.
 extern "C" [[gnu::weak]] void* blas_memory_alloc(int position);
@@ -25,13 +26,6 @@ struct BufferPool {
 BufferPool& buffer_pool() {
   static BufferPool pool;
   return pool;
-}
-
-bool address_space_is_limited() {
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) return true;
-  }
-  return false;
 }
 
 bool buffers_fit(double count) {

@@ -7,12 +7,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <fstream>
-#include <utility>
 
-#include "io/base/cgroups.hpp"
+#include "fem/machine/cgroups.hpp"
 
 namespace topopt_deflate::io {
 
@@ -21,25 +19,7 @@ int usable_cores() {
   const int cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                         ? CPU_COUNT(&allowed)
                         : static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
-  return static_cast<int>(std::max(1.0, std::min<double>(cores, std::ceil(read_group_limits().cores))));
-}
-
-double spare_address_space() {
-  // The first figure counts all pages that are mapped, and the sixth those of data.
-  std::array<double, 6> pages{};
-  std::ifstream usage("/proc/self/statm");
-  for (double& count : pages) usage >> count;
-  double bytes = HUGE_VAL;
-  for (const auto& [resource, used] : {std::pair{RLIMIT_AS, pages[0]}, {RLIMIT_DATA, pages[5]}}) {
-    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - used * static_cast<double>(sysconf(_SC_PAGESIZE)));
-  }
-  return std::max(bytes, 0.0);
-}
-
-double usable_memory() {
-  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  return std::min({installed, read_group_limits().bytes, spare_address_space()});
+  return static_cast<int>(std::max(1.0, std::min<double>(cores, std::ceil(fem::read_group_limits().cores))));
 }
 
 double stack_bytes() {
@@ -52,7 +32,7 @@ void make_malloc_frugal() {
   // Left to itself, malloc soon carves even huge arrays from its heap, and the gaps between them stay resident.
   mallopt(M_MMAP_THRESHOLD, 2 << 20);
   mallopt(M_TRIM_THRESHOLD, 8 << 20);
-  if (std::isfinite(spare_address_space())) mallopt(M_ARENA_MAX, 1);
+  if (address_space_is_limited()) mallopt(M_ARENA_MAX, 1);
 }
 
 std::string processor_name() {

@@ -2,20 +2,17 @@
 // `ulimit -v` that may be never. The threads are not used, but only the environment can keep them from starting, and a
 // change to it is lost before the C library is set up. So under such a limit the program starts itself again.
 
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <array>
 #include <string_view>
 
+#include "io/base/machine.hpp"
+
 namespace {
 
 void restart_without_blas_threads(int /*argc*/, char** arguments, char** environment) {
-  const auto limited = [](auto resource) {
-    rlimit limit{};
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-  };
-  if (!limited(RLIMIT_AS) && !limited(RLIMIT_DATA)) return;
+  if (!topopt_deflate::io::address_space_is_limited()) return;
 
   static std::array<char, 23> setting = std::to_array("OPENBLAS_NUM_THREADS=1");
   static std::array<char*, 8192> changed{};

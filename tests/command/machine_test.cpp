@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "io/base/cgroups.hpp"
+#include "fem/machine/cgroups.hpp"
 #include "tests/support/workspace.hpp"
 
 namespace topopt_deflate::testing {
@@ -14,14 +14,14 @@ TEST(ControlGroups, OfVersion2CountWithAllTheirParents) {
   here.write("proc/self/cgroup", "0::/slurm/job 7/step:0\n");
   here.write("proc/self/mountinfo",
              "22 1 8:1 / / rw - ext4 /dev/sda1 rw\n30 22 0:26 / /sys/fs/c\\040groups rw shared:4 - cgroup2 none rw\n");
-  EXPECT_EQ(io::read_group_limits(here.path("")).bytes, HUGE_VAL);
+  EXPECT_EQ(fem::read_group_limits(here.path("")).bytes, HUGE_VAL);
   here.write("sys/fs/c groups/slurm/memory.max", "8000000000\n");
   here.write("sys/fs/c groups/slurm/cpu.max", "max 100000\n");
   here.write("sys/fs/c groups/slurm/job 7/memory.max", "2000000000\n");
   here.write("sys/fs/c groups/slurm/job 7/step:0/memory.max", "max\n");
   here.write("sys/fs/c groups/slurm/job 7/step:0/cpu.max", "250000 100000\n");
   here.write("sys/fs/c groups/slurm/job 8/memory.max", "1000\n");
-  const io::GroupLimits limits = io::read_group_limits(here.path(""));
+  const fem::GroupLimits limits = fem::read_group_limits(here.path(""));
   EXPECT_EQ(limits.bytes, 2e9);
   EXPECT_EQ(limits.cores, 2.5);
 }
@@ -38,7 +38,7 @@ TEST(ControlGroups, OfVersion1CountAlsoWhereAContainerMountsItsOwn) {
   }
   here.write("cg/memory/memory.limit_in_bytes", "9223372036854771712\n");
   here.write("cg/memory/b/memory.limit_in_bytes", "500000000\n");
-  const io::GroupLimits limits = io::read_group_limits(here.path(""));
+  const fem::GroupLimits limits = fem::read_group_limits(here.path(""));
   EXPECT_EQ(limits.bytes, 5e8);
   EXPECT_EQ(limits.cores, 3);
 }

@@ -1,12 +1,15 @@
 // The multigrid solvers for solid meshes and for 2D grids, and the products that they rest on.
 
 #include <gmock/gmock.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "fem/loads/restraints.hpp"
+#include "fem/machine/usable_memory.hpp"
 #include "fem/products/mesh_product.hpp"
+#include "fem/solvers/memory.hpp"
 #include "tests/support/attachments.hpp"
 #include "tests/support/block_mesh.hpp"
 #include "tests/support/numbers.hpp"
@@ -215,6 +218,28 @@ TEST(IterativeSolvers, FallBackWhereTheyStallAndSaySo) {
       }
     }
   }
+}
+
+/// Makes the solver while a limit on the address space leaves about this many bytes.
+std::unique_ptr<Solver> made_with_room(double bytes, const Model& model, const SolverOptions& options) {
+  rlimit original{};
+  getrlimit(RLIMIT_AS, &original);
+  rlimit limit{std::min(original.rlim_max, rlim_t{1} << 50), original.rlim_max};
+  setrlimit(RLIMIT_AS, &limit);
+  limit.rlim_cur -= static_cast<rlim_t>(spare_address_space() - bytes);
+  setrlimit(RLIMIT_AS, &limit);
+  std::unique_ptr<Solver> solver = make_solver(model, options);
+  setrlimit(RLIMIT_AS, &original);
+  return solver;
+}
+
+TEST(IterativeSolvers, FallBackOnlyWhereTheProcessHasRoomForAFactor) {
+  const Model model = clamped_plate(200, 150);
+  const std::vector<double> factors = framework(model, 1e-3);
+  const double factor_bytes = estimate_solver_bytes(model, SolverKind::frontal);
+  const SolverOptions stalling{.kind = SolverKind::multigrid, .max_iterations = 2};
+  EXPECT_TRUE(made_with_room(5 * factor_bytes, model, stalling)->analyze(factors).fell_back);
+  EXPECT_THROW(made_with_room(1.8 * factor_bytes, model, stalling)->analyze(factors), SolverError);
 }
 
 TEST(IterativeSolvers, RefuseAPartThatCanMoveFreely) {

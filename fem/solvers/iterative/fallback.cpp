@@ -1,20 +1,14 @@
 // An iterative solver, and the direct one that takes over where it stalls.
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "fem/machine/usable_memory.hpp"
 #include "fem/solvers/iterative/method.hpp"
 #include "fem/solvers/memory.hpp"
 
 namespace topopt_deflate::fem::iterative {
 namespace {
-
-bool fits_into_memory(const Model& model, SolverKind direct) {
-  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  return estimate_solver_bytes(model, direct) < installed / 2;
-}
 
 class WithFallback final : public LinearSolver {
  public:
@@ -82,7 +76,7 @@ class WithFallback final : public LinearSolver {
     return *direct_;
   }
 
-  Model model_;
+  Model model_;  // a copy, since the caller's may be gone by the first stall
   Reduction reduction_;
   std::vector<std::vector<double>> loads_;
   SolverOptions direct_options_;
@@ -98,7 +92,8 @@ class WithFallback final : public LinearSolver {
 
 std::unique_ptr<LinearSolver> make_iterative_solver(const System& system, std::unique_ptr<Method> method,
                                                     SolverOptions options, SolverKind direct) {
-  if (!fits_into_memory(system.model, direct)) return make_conjugate_gradients(system, std::move(method), options);
+  if (estimate_solver_bytes(system.model, direct) >= usable_memory() / 2)
+    return make_conjugate_gradients(system, std::move(method), options);
   constexpr int patience = 400;  // iterations; a factorization costs about as much
   options.max_iterations = std::min(options.max_iterations, patience);
   return std::make_unique<WithFallback>(system, make_conjugate_gradients(system, std::move(method), options),

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <filesystem>
 
-namespace topopt_deflate::io {
+namespace topopt_deflate::fem {
 
 /// What control groups allow a process, as Slurm, systemd and containers set them.
 struct GroupLimits {
@@ -15,4 +15,4 @@ struct GroupLimits {
 /// under `root`.
 GroupLimits read_group_limits(const std::filesystem::path& root = "/");
 
-}  // namespace topopt_deflate::io
+}  // namespace topopt_deflate::fem

@@ -1,4 +1,4 @@
-#include "io/base/cgroups.hpp"
+#include "fem/machine/cgroups.hpp"
 
 #include <algorithm>
 #include <fstream>
@@ -6,7 +6,7 @@
 #include <sstream>
 #include <string>
 
-namespace topopt_deflate::io {
+namespace topopt_deflate::fem {
 namespace {
 
 namespace fs = std::filesystem;
@@ -81,4 +81,4 @@ GroupLimits read_group_limits(const fs::path& root) {
   return limits;
 }
 
-}  // namespace topopt_deflate::io
+}  // namespace topopt_deflate::fem
