@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "fem/solvers/iterative/method.hpp"
 #include "fem/solvers/multigrid/rules.hpp"
 
 namespace topopt_deflate::fem::algebraic {
@@ -82,8 +81,7 @@ void Hierarchy::factorize_coarsest() {
   }
   constexpr double immovable = 1e100;
   dense.diagonal() = (dense.diagonal().array() > 0).select(dense.diagonal(), immovable);
-  if (dense_.compute(dense).info() != Eigen::Success)
-    throw iterative::Stall(multigrid::not_converged("for lack of precision"));
+  if (dense_.compute(dense).info() != Eigen::Success) throw multigrid::Stall();
 }
 
 void Hierarchy::solve_coarsest() {

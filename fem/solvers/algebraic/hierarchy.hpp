@@ -19,7 +19,7 @@ class Hierarchy {
   /// The caller assembles it, and then calls `update`.
   [[nodiscard]] BlockMatrix& matrix() { return levels_.front().matrix; }
 
-  /// The coarser levels stay as they are while the matrix is close to theirs. Throws iterative::Stall.
+  /// The coarser levels stay as they are while the matrix is close to theirs. Throws multigrid::Stall.
   void update();
 
   void restart() { coarsened_for_.clear(); }

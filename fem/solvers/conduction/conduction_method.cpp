@@ -161,8 +161,7 @@ class ConductionMethod final : public iterative::Method {
       }
     }
     dense.diagonal() *= 1 + multigrid::diagonal_shift;
-    if (dense_.compute(dense).info() != Eigen::Success)
-      throw iterative::Stall(multigrid::not_converged("for lack of precision"));
+    if (dense_.compute(dense).info() != Eigen::Success) throw multigrid::Stall();
   }
 
   /// With a weight, a Jacobi step on the level's x. Without, it leaves the residual in `spare`.

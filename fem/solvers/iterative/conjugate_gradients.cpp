@@ -3,11 +3,10 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
-#include <string>
 #include <utility>
 
 #include "fem/solvers/iterative/method.hpp"
-#include "fem/solvers/multigrid/rules.hpp"
+#include "fem/solvers/multigrid/iteration.hpp"
 
 namespace topopt_deflate::fem::iterative {
 namespace {
@@ -39,11 +38,11 @@ struct LoadState {
   double base = 0;  // what the compliance has beside the work, in the same units
 };
 
-class ConjugateGradients final : public LinearSolver {
+class ConjugateGradients final : public multigrid::Iteration<LoadState> {
  public:
   ConjugateGradients(const System& system, std::unique_ptr<Method> method, const SolverOptions& options)
-      : method_(std::move(method)),
-        options_(options),
+      : Iteration(options),
+        method_(std::move(method)),
         is_held_(!find_rigid_motion(system.model, system.model.supports)),
         size_(system.model.dof_count()),
         residual_(size_),
@@ -83,7 +82,7 @@ class ConjugateGradients final : public LinearSolver {
     for (Vector& column : solutions) {
       const double force_unit = normalize(column);
       if (force_unit == 0) continue;
-      column = reduce_residual(column, tolerance);
+      reduce_residual(std::exchange(column, {}), tolerance, column);
       for (double& value : column) value *= force_unit / stiffness_unit_;
     }
     std::ranges::move(solutions, columns.begin());
@@ -94,15 +93,13 @@ class ConjugateGradients final : public LinearSolver {
     method_->restart();
   }
 
-  [[nodiscard]] int iterations() const override { return iterations_; }
-
  private:
   /// Adds up `term(stretch)`, in an order that does not depend on the threads.
   template <class Term>
   double sum(const Term& term) const {
     constexpr std::size_t length = 2048;
     Vector sums((size_ + length - 1) / length);
-#pragma omp parallel for schedule(static) num_threads(options_.threads) if (options_.threads > 1)
+#pragma omp parallel for schedule(static) num_threads(threads()) if (threads() > 1)
     for (std::size_t k = 0; k < sums.size(); ++k)
       sums[k] = term(Stretch{k * length, static_cast<Eigen::Index>(std::min(length, size_ - k * length))});
     return std::accumulate(sums.begin(), sums.end(), 0.0);
@@ -113,7 +110,7 @@ class ConjugateGradients final : public LinearSolver {
   }
 
   void solve_cases(Columns displacements) try {
-    iterations_ = 0;
+    reset_count();
     Vector scales;
     for (LoadState& load : cases_)
       scales.push_back(load.force_unit == 0 ? 0 : converge(load) * load.force_unit / stiffness_unit_);
@@ -125,14 +122,13 @@ class ConjugateGradients final : public LinearSolver {
   }
 
   /// Leaves A x in `product_`.
-  multigrid::Fit fit(const LoadState& load) {
+  multigrid::Fit fit(const LoadState& load) override {
     method_->multiply(load.x, product_);
     return multigrid::best_fit(dot(load.forces, load.x), dot(product_, load.x));
   }
 
-  /// One step, which returns its gain, or nothing if no residual is left. `energy` is that of the last direction, and 0
-  /// before the first. The new one is made conjugate to it by a formula that does not need a linear preconditioner.
-  std::optional<double> step(Vector& x, double& energy) {
+  /// The new direction is made conjugate to the last by a formula that does not need a linear preconditioner.
+  std::optional<double> step(Vector& x, double& energy) override {
     method_->precondition(residual_, preconditioned_);
     if (energy == 0) std::ranges::fill(direction_, 0.0);
     const double keep = energy == 0 ? 0 : -dot(preconditioned_, product_) / energy;
@@ -144,7 +140,7 @@ class ConjugateGradients final : public LinearSolver {
     energy = dot(direction_, product_);
     if (energy == 0 && work == 0) return std::nullopt;
     const double length = work / energy;
-    if (!(energy > 0) || !std::isfinite(length)) fail("for lack of precision");
+    if (!(energy > 0) || !std::isfinite(length)) throw multigrid::Stall();
     residual_norm_ = std::sqrt(sum([&](const Stretch& of) {
       of(x) += length * of(direction_);
       of(residual_) -= length * of(product_);
@@ -153,67 +149,34 @@ class ConjugateGradients final : public LinearSolver {
     return length * work;
   }
 
-  /// Starts from the best multiple of the last solution. Returns the compliance that the gains add up to.
-  double iterate(LoadState& load, int budget) {
+  Start start(LoadState& load) override {
     const multigrid::Fit best = fit(load);
-    const double negligible_gain = multigrid::negligible_share * sum([&](const Stretch& of) {
-                                     of(load.x) *= best.scale;
-                                     of(residual_) = of(load.forces) - best.scale * of(product_);
-                                     return of(load.forces).squaredNorm();
-                                   });
-    double compliance = best.compliance;
-    double energy = 0;
-    Vector gains;
-    while (!multigrid::has_converged(gains, multigrid::allowed_error(options_.tolerance, compliance, load.base)) ||
-           gains.back() > negligible_gain) {
-      if (std::ssize(gains) >= budget) run_out();
-      const std::optional<double> gain = step(load.x, energy);
-      if (!gain) break;
-      compliance += gains.emplace_back(*gain);
-      ++iterations_;
-    }
-    return compliance;
+    const double forces_squared = sum([&](const Stretch& of) {
+      of(load.x) *= best.scale;
+      of(residual_) = of(load.forces) - best.scale * of(product_);
+      return of(load.forces).squaredNorm();
+    });
+    return {best.compliance, multigrid::negligible_share * forces_squared};
   }
 
-  /// Returns the multiple of `load.x` that is the solution, once a fresh product has confirmed its compliance.
-  double converge(LoadState& load) {
-    const int earlier = iterations_;
-    for (int round = 0; round < multigrid::max_rounds; ++round) {
-      const double claimed = iterate(load, options_.max_iterations - (iterations_ - earlier));
-      const multigrid::Fit best = fit(load);
-      if (multigrid::confirms(best.compliance, claimed, options_.tolerance)) return best.scale;
-    }
-    fail("for lack of precision");
-  }
-
-  /// Solves from 0 until a fresh residual is small.
-  Vector reduce_residual(const Vector& right_side, double tolerance) {
-    Vector x(size_);
+  void start_from_zero(const Vector& right_side, Vector& x) override {
+    x.assign(size_, 0);
     residual_ = right_side;
-    residual_norm_ = std::sqrt(dot(residual_, residual_));
-    const double target = multigrid::residual_target(tolerance, residual_norm_);
-    int budget = options_.max_iterations;
-    for (int round = 0; round < multigrid::max_rounds; ++round) {
-      for (double energy = 0; residual_norm_ > target;) {
-        if (budget-- == 0) run_out();
-        if (!step(x, energy)) break;
-      }
-      method_->multiply(x, product_);
-      residual_norm_ = std::sqrt(sum([&](const Stretch& of) {
-        of(residual_) = of(right_side) - of(product_);
-        return of(residual_).squaredNorm();
-      }));
-      if (multigrid::is_solved(residual_norm_, target, std::sqrt(dot(x, x)), round)) return x;
-    }
-    fail("for lack of precision");
+    residual_norm_ = norm(residual_);
   }
 
-  [[noreturn]] void run_out() const { fail("in " + std::to_string(options_.max_iterations) + " iterations"); }
+  void renew_residual(const Vector& right_side, const Vector& x) override {
+    method_->multiply(x, product_);
+    residual_norm_ = std::sqrt(sum([&](const Stretch& of) {
+      of(residual_) = of(right_side) - of(product_);
+      return of(residual_).squaredNorm();
+    }));
+  }
 
-  [[noreturn]] static void fail(const std::string& how) { throw Stall(multigrid::not_converged(how)); }
+  double residual_norm() override { return residual_norm_; }
+  [[nodiscard]] double norm(const Vector& x) const override { return std::sqrt(dot(x, x)); }
 
   std::unique_ptr<Method> method_;
-  SolverOptions options_;
   bool is_held_;
   std::size_t size_;
   std::vector<LoadState> cases_;
@@ -223,7 +186,6 @@ class ConjugateGradients final : public LinearSolver {
   Vector preconditioned_;
   Vector direction_;
   double residual_norm_ = 0;
-  int iterations_ = 0;
 };
 
 }  // namespace

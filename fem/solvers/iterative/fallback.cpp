@@ -6,6 +6,7 @@
 #include "fem/machine/usable_memory.hpp"
 #include "fem/solvers/iterative/method.hpp"
 #include "fem/solvers/memory.hpp"
+#include "fem/solvers/multigrid/rules.hpp"
 
 namespace topopt_deflate::fem::iterative {
 namespace {
@@ -36,7 +37,7 @@ class WithFallback final : public LinearSolver {
       try {
         iterative_->solve(columns, tolerance);
         return;
-      } catch (const Stall&) {
+      } catch (const multigrid::Stall&) {
         direct().update(factors_);
       }
     }
@@ -63,7 +64,7 @@ class WithFallback final : public LinearSolver {
         call(*iterative_);
         stalls_in_a_row_ = 0;
         return;
-      } catch (const Stall&) {
+      } catch (const multigrid::Stall&) {
         ++stalls_in_a_row_;
       }
     }

@@ -26,13 +26,7 @@ class Method {
   virtual void restart() {}
 };
 
-/// The iteration has not converged, though the equations may well have a solution.
-class Stall : public SolverError {
- public:
-  using SolverError::SolverError;
-};
-
-/// Preconditioned conjugate gradients, which start each load case from its last solution. They throw Stall.
+/// Preconditioned conjugate gradients, which start each load case from its last solution. They throw multigrid::Stall.
 std::unique_ptr<LinearSolver> make_conjugate_gradients(const System& system, std::unique_ptr<Method> method,
                                                        const SolverOptions& options);
 

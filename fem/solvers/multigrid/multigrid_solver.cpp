@@ -2,11 +2,9 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
-#include <string>
 
-#include "fem/solvers/linear_solver.hpp"
 #include "fem/solvers/multigrid/cycle.hpp"
-#include "fem/solvers/multigrid/rules.hpp"
+#include "fem/solvers/multigrid/iteration.hpp"
 #include "fem/solvers/multigrid/vectors.hpp"
 
 namespace topopt_deflate::fem {
@@ -103,11 +101,11 @@ struct Case {
   double base = 0;  // what the compliance has beside the work, in the same units
 };
 
-class MultigridSolver final : public LinearSolver {
+class MultigridSolver final : public Iteration<Case> {
  public:
   MultigridSolver(const System& system, const SolverOptions& options)
-      : frame_(std::get<Grid>(system.model.geometry)),
-        options_(options),
+      : Iteration(options),
+        frame_(std::get<Grid>(system.model.geometry)),
         is_held_(!find_rigid_motion(system.model, system.model.supports)),
         springs_(springs_in(frame_, system.model)),
         fine_(frame_.grid, options.threads),
@@ -170,11 +168,9 @@ class MultigridSolver final : public LinearSolver {
     cycle_.restart();
   }
 
-  [[nodiscard]] int iterations() const override { return iterations_; }
-
  private:
   void solve_cases(Columns displacements) try {
-    iterations_ = 0;
+    reset_count();
     for (std::size_t c = 0; c < cases_.size(); ++c) {
       Case& load = cases_[c];
       if (load.forces.empty()) continue;
@@ -187,12 +183,13 @@ class MultigridSolver final : public LinearSolver {
   }
 
   /// Leaves K x in `product_`.
-  Fit fit(const Case& load) { return best_fit(load.work(), fine_.multiply(load.x, product_, product_).energy); }
+  Fit fit(const Case& load) override {
+    return best_fit(load.work(), fine_.multiply(load.x, product_, product_).energy);
+  }
 
-  /// Starts from the best multiple of the last solution, and returns its compliance.
-  double start(Case& load) {
+  Start start(Case& load) override {
     const Fit best = fit(load);
-    for_planes(lattice_, options_.threads, [&](int k) {
+    for_planes(lattice_, threads(), [&](int k) {
       double* const x = load.x.plane(k);
       double* const residual = residual_.plane(k);
       float* const rounded = cycle_.residual().plane(k);
@@ -206,12 +203,12 @@ class MultigridSolver final : public LinearSolver {
     for (const Case::Force& force : load.forces) {
       cycle_.residual().plane(0)[force.at] = static_cast<float>(residual_.plane(0)[force.at] += force.value);
     }
-    return best.compliance;
+    return {best.compliance, load.negligible_gain};
   }
 
   [[nodiscard]] double dot(const Field<float>& x, const Field<double>& y) const {
     std::vector<double> sums(lattice_.planes);
-    for_planes(lattice_, options_.threads,
+    for_planes(lattice_, threads(),
                [&](int k) { sums[k] = vector_kernels().dot(x.plane(k), y.plane(k), plane_size()); });
     return std::accumulate(sums.begin(), sums.end(), 0.0);
   }
@@ -220,76 +217,37 @@ class MultigridSolver final : public LinearSolver {
   /// not rely on a preconditioner that is exactly linear.
   void turn(const Field<float>& preconditioned, double energy) {
     const auto keep = static_cast<float>(-dot(preconditioned, product_) / energy);
-    for_planes(lattice_, options_.threads,
+    for_planes(lattice_, threads(),
                [&](int k) { vector_kernels().turn(preconditioned.plane(k), keep, direction_.plane(k), plane_size()); });
   }
 
-  /// One step of conjugate gradients, which returns its gain, or nothing if no residual is left. `along` is that of the
-  /// last direction, with no energy before the first.
-  std::optional<double> step(Field<double>& x, Projection& along) {
-    if (along.energy == 0) {
+  std::optional<double> step(Field<double>& x, double& energy) override {
+    if (energy == 0) {
       direction_ = cycle_.apply();
     } else {
-      turn(cycle_.apply(), along.energy);
+      turn(cycle_.apply(), energy);
     }
-    along = fine_.multiply(direction_, residual_, product_);
+    const Projection along = fine_.multiply(direction_, residual_, product_);
+    energy = along.energy;
     if (along.energy == 0 && along.work == 0) return std::nullopt;
     const double length = along.work / along.energy;
-    if (!(along.energy > 0) || !std::isfinite(length)) fail("for lack of precision");
-    for_planes(lattice_, options_.threads, [&](int k) {
+    if (!(along.energy > 0) || !std::isfinite(length)) throw Stall();
+    for_planes(lattice_, threads(), [&](int k) {
       vector_kernels().advance(length, direction_.plane(k), product_.plane(k), x.plane(k), residual_.plane(k),
                                cycle_.residual().plane(k), plane_size());
     });
     return length * along.work;
   }
 
-  /// Conjugate gradients, for at most `budget` iterations. Returns the compliance that its gains add up to.
-  double iterate(Case& load, int budget) {
-    double compliance = start(load);
-    std::vector<double> gains;
-    Projection along;
-    while (!has_converged(gains, allowed_error(options_.tolerance, compliance, load.base)) ||
-           gains.back() > load.negligible_gain) {
-      if (std::ssize(gains) >= budget) run_out();
-      const std::optional<double> gain = step(load.x, along);
-      if (!gain) break;
-      compliance += gains.emplace_back(*gain);
-      ++iterations_;
-    }
-    return compliance;
-  }
-
-  /// Returns the multiple of `load.x` that is the solution. The iteration only ever updates its residual, so a fresh
-  /// product must confirm its compliance. If rounding has led it astray, it starts again from where it is.
-  double converge(Case& load) {
-    const int earlier = iterations_;
-    for (int round = 0; round < max_rounds; ++round) {
-      const double claimed = iterate(load, options_.max_iterations - (iterations_ - earlier));
-      const Fit best = fit(load);
-      if (confirms(best.compliance, claimed, options_.tolerance)) return best.scale;
-    }
-    fail("for lack of precision");
-  }
-
-  /// Solves from 0 until the residual is small. As in `converge`, a fresh product has the last word.
-  void reduce_residual(const std::vector<double>& right_side, double tolerance, Field<double>& x) {
+  void start_from_zero(const std::vector<double>& right_side, Field<double>& x) override {
     x.clear();
     product_.clear();
     set_residual(right_side);
-    const double target = residual_target(tolerance, residual_norm());
-    int budget = options_.max_iterations;
-    for (int round = 0; round < max_rounds; ++round) {
-      for (Projection along; residual_norm() > target;) {
-        if (budget-- == 0) run_out();
-        if (!step(x, along)) break;
-      }
-      fine_.multiply(x, product_, product_);
-      set_residual(right_side);
-      const double* const end = x.plane(lattice_.planes);
-      const double* const begin = x.plane(0);
-      if (is_solved(residual_norm(), target, std::sqrt(std::inner_product(begin, end, begin, 0.0)), round)) return;
-    }
-    fail("for lack of precision");
+  }
+
+  void renew_residual(const std::vector<double>& right_side, const Field<double>& x) override {
+    fine_.multiply(x, product_, product_);
+    set_residual(right_side);
   }
 
   /// To the right-hand side less `product_`.
@@ -302,14 +260,14 @@ class MultigridSolver final : public LinearSolver {
   }
 
   /// First drops the reactions, which are no part of it.
-  double residual_norm() {
+  double residual_norm() override {
     for (const std::ptrdiff_t at : held_) residual_.plane(0)[at] = 0;
     return std::sqrt(dot(cycle_.residual(), residual_));
   }
 
-  [[noreturn]] void run_out() const { fail("in " + std::to_string(options_.max_iterations) + " iterations"); }
-
-  [[noreturn]] static void fail(const std::string& how) { throw SolverError(not_converged(how)); }
+  [[nodiscard]] double norm(const Field<double>& x) const override {
+    return std::sqrt(std::inner_product(x.plane(0), x.plane(lattice_.planes), x.plane(0), 0.0));
+  }
 
   void write(const Field<double>& x, double unit, std::vector<double>& displacements) const {
     for_dofs([&](std::ptrdiff_t dof, std::ptrdiff_t at) { displacements[dof] = unit * x.plane(0)[at]; });
@@ -319,7 +277,7 @@ class MultigridSolver final : public LinearSolver {
   template <class Body>
   void for_dofs(const Body& body) const {
     const Triple& strides = frame_.node_strides;
-    for_slabs(lattice_, options_.threads, [&](int begin, int end) {
+    for_slabs(lattice_, threads(), [&](int begin, int end) {
       // Planes go innermost: the longest axis is most often x, along which the model's nodes are adjacent.
       for (int n = 0; n < lattice_.area; ++n) {
         const std::ptrdiff_t first = n % lattice_.row * strides[0] + n / lattice_.row * strides[1];
@@ -334,7 +292,6 @@ class MultigridSolver final : public LinearSolver {
   [[nodiscard]] std::ptrdiff_t plane_size() const { return 3 * lattice_.stride; }
 
   Frame frame_;
-  SolverOptions options_;
   bool is_held_;
   std::vector<Anchor> springs_;  // in the model's units
   FineOperator fine_;
@@ -346,7 +303,6 @@ class MultigridSolver final : public LinearSolver {
   Field<double> residual_;            // on the supports it holds their reactions, which nothing reads
   Field<double> product_;
   Field<float> direction_;  // rounding it is harmless, since its product and the step along it are exact
-  int iterations_ = 0;
 };
 
 }  // namespace

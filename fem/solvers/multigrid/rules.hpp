@@ -9,7 +9,7 @@
 #include <string>
 
 #include "fem/solvers/multigrid/lattice.hpp"
-#include "topopt_deflate/fem/model.hpp"
+#include "topopt_deflate/fem/solver.hpp"
 
 // How to coarsen, how to smooth and when to stop: the same in one process and on PETSc.
 
@@ -104,10 +104,13 @@ inline bool confirms(double fresh, double claimed, double tolerance) {
 
 inline constexpr int max_rounds = 3;
 
-inline std::string not_converged(const std::string& how) {
-  return "the multigrid solver did not converge " + how +
-         ": the void may be too soft, or the part too slender; the cholmod solver is direct";
-}
+/// The iteration has not converged, though the equations may well have a solution.
+class Stall : public SolverError {
+ public:
+  explicit Stall(const std::string& how = "for lack of precision")
+      : SolverError("the multigrid solver did not converge " + how +
+                    ": the void may be too soft, or the part too slender; the cholmod solver is direct") {}
+};
 
 /// The norm that the residual of a further right-hand side is brought down to.
 inline double residual_target(double tolerance, double right_side_norm) {

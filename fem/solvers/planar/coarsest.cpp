@@ -1,7 +1,6 @@
 #include "fem/solvers/planar/coarsest.hpp"
 
 #include "fem/solvers/frontal/entries.hpp"
-#include "fem/solvers/iterative/method.hpp"
 #include "fem/solvers/multigrid/rules.hpp"
 
 namespace topopt_deflate::fem::planar {
@@ -55,7 +54,7 @@ void Coarsest::factorize() {
     for (const auto& [entry, source] : terms_[front][static_cast<int>(part)])
       target[entry] += cells_[source / 64](source % 64);
   });
-  if (!tree_.is_positive_definite()) throw iterative::Stall(multigrid::not_converged("for lack of precision"));
+  if (!tree_.is_positive_definite()) throw multigrid::Stall();
 }
 
 void Coarsest::solve(const Sheet<float>& right_side, Sheet<float>& x) {

@@ -15,7 +15,7 @@ class Coarsest {
 
   [[nodiscard]] const Extent& extent() const { return source_.extent(); }
 
-  /// Throws iterative::Stall.
+  /// Throws multigrid::Stall.
   void factorize();
 
   void solve(const Sheet<float>& right_side, Sheet<float>& x);
