@@ -32,7 +32,9 @@ topopt_deflate_library(fem
   products/stiffness_product.cpp
   solvers/assembly.cpp
   solvers/blas_turn.cpp
+  solvers/choice.cpp
   solvers/cholmod_solver.cpp
+  solvers/memory.cpp
   solvers/model_solver.cpp
   solvers/solver.cpp
   solvers/algebraic/aggregation.cpp

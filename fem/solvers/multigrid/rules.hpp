@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 
+#include "fem/solvers/choice.hpp"
 #include "fem/solvers/multigrid/lattice.hpp"
 #include "topopt_deflate/fem/solver.hpp"
 
@@ -44,7 +45,6 @@ inline Triple coarse_cells(const Grid& grid, const Triple& widths) {
 
 /// Jacobi steps smooth only along the short edges of a stretched cell, so only those are doubled.
 inline Triple next_widths(const Grid& grid, Triple widths) {
-  constexpr double tolerated_stretch = 1.6;
   Point edges{};
   for (int axis = 0; axis < 3; ++axis) {
     const bool divided = grid.cells[axis] > widths[axis];
