@@ -185,16 +185,24 @@ Reduction::Reduction(const Model& model, const Restraints& restraints)
 
 void Reduction::expand(std::span<double> q) const {
   for (const int dof : held_) q[dof] = 0;
-  for (const Dependent& row : dependents_) {
+  set_dependents(dependents_, q);
+}
+
+void Reduction::condense(std::span<double> load) const {
+  for (const int dof : held_) load[dof] = 0;
+  pass_to_masters(dependents_, load);
+}
+
+void set_dependents(std::span<const Reduction::Dependent> rows, std::span<double> q) {
+  for (const Reduction::Dependent& row : rows) {
     double sum = 0;
     for (const auto& [dof, factor] : row.masters) sum += factor * q[dof];
     q[row.dof] = sum;
   }
 }
 
-void Reduction::condense(std::span<double> load) const {
-  for (const int dof : held_) load[dof] = 0;
-  for (const Dependent& row : dependents_) {
+void pass_to_masters(std::span<const Reduction::Dependent> rows, std::span<double> load) {
+  for (const Reduction::Dependent& row : rows) {
     const double force = std::exchange(load[row.dof], 0);
     for (const auto& [dof, factor] : row.masters) load[dof] += factor * force;
   }

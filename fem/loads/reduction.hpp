@@ -49,4 +49,8 @@ class Reduction {
   std::vector<std::optional<int>> contradictions_;
 };
 
+/// What `expand` and `condense` do with these rows of T.
+void set_dependents(std::span<const Reduction::Dependent> rows, std::span<double> q);
+void pass_to_masters(std::span<const Reduction::Dependent> rows, std::span<double> load);
+
 }  // namespace topopt_deflate::fem

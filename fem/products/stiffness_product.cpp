@@ -42,9 +42,10 @@ Product elements_product(const Model& model, std::span<const double> factors) {
 
 }  // namespace
 
-void add_spring_forces(std::span<const Spring> springs, int axes, std::span<const double> u, std::span<double> forces) {
+void add_spring_forces(std::span<const Spring> springs, int axes, std::span<const double> u, std::span<double> forces,
+                       double unit) {
   for (const auto& [stretch, stiffness] : springs)
-    add_along(stretch, stiffness * value_of(stretch, u, axes), forces, axes);
+    add_along(stretch, stiffness / unit * value_of(stretch, u, axes), forces, axes);
 }
 
 Product stiffness_product(const Model& model, std::span<const double> factors) {

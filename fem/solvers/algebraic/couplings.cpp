@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fem/products/stiffness_product.hpp"
+
 namespace topopt_deflate::fem::algebraic {
 
 Couplings::Couplings(const System& system) : dependents(system.reduction.dependents()), springs(system.model.springs) {
@@ -31,17 +33,12 @@ void Couplings::multiply(MeshProduct& elements, std::span<const double> factors,
                          std::span<double> product) {
   if (!dependents.empty()) {
     expanded.assign(x.begin(), x.end());
-    for (const auto& [dof, masters] : dependents) {
-      for (const auto& [master, factor] : masters) expanded[dof] += factor * x[master];
-    }
+    set_dependents(dependents, expanded);
     x = expanded;
   }
   elements.multiply(factors, x, product);
-  for (const auto& [stretch, stiffness] : springs)
-    add_along(stretch, stiffness / unit * value_of(stretch, x, 3), product, 3);
-  for (const auto& [dof, masters] : dependents) {
-    for (const auto& [master, factor] : masters) product[master] += factor * product[dof];
-  }
+  add_spring_forces(springs, 3, x, product, unit);
+  pass_to_masters(dependents, product);
   for (const int dof : eliminated) product[dof] = 0;
 }
 
