@@ -8,6 +8,7 @@
 
 #include "fem/partition.hpp"
 #include "topopt/search/verdict.hpp"
+#include "topopt/shape/part.hpp"
 
 namespace topopt_deflate::io {
 namespace {
@@ -129,8 +130,7 @@ std::vector<std::string> advise(const topopt::Problem& problem, const Summary& s
 
   const auto* const grid = std::get_if<fem::Grid>(&problem.model.geometry);
   if (grid == nullptr || best_density.empty() || cut_short) return advice;
-  if (problem.model.physics == fem::Physics::heat && unsound.empty())
-    return advice;  // a tree always ends in thin twigs
+  if (topopt::void_carries_load(problem.model) && unsound.empty()) return advice;  // a tree always ends in thin twigs
   const double thickness = mean_thickness(*grid, best_density);
   if (thickness < too_thin || (!unsound.empty() && thickness < thick_enough)) {
     advice.push_back(

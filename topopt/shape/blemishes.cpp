@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "topopt/shape/part.hpp"
 #include "topopt/shape/probes.hpp"
 
 namespace topopt_deflate::topopt {
@@ -197,8 +198,7 @@ class Inspection {
 
 Blemishes find_blemishes(const Problem& problem, double rmin, std::span<const double> density, double hole_factor,
                          const Processes& processes) {
-  if (std::holds_alternative<fem::Truss>(problem.model.geometry)) return {};
-  if (problem.model.physics == fem::Physics::heat) return {};  // its branches thin out to nothing, as they should
+  if (std::holds_alternative<fem::Truss>(problem.model.geometry) || void_carries_load(problem.model)) return {};
   const auto* const grid = std::get_if<fem::Grid>(&problem.model.geometry);
   const std::unique_ptr<Probes> probes =
       grid != nullptr ? std::make_unique<GridProbes>(*grid, rmin, processes) : make_mesh_probes(problem.model, rmin);

@@ -37,11 +37,10 @@ std::vector<int> each_once(std::vector<int> nodes) {
   return nodes;
 }
 
-/// The nodes that need material, in ascending order: those with a mass, an output, or a load that no support takes. A
-/// heat source needs none, since void conducts.
+/// The nodes that need material, in ascending order: those with a mass, an output, or a load that no support takes.
 std::vector<int> loaded_nodes(const fem::Model& model) {
   constexpr double rounding = 1e-9;  // of the largest force; a pressure leaves that on the corners of quadratic faces
-  if (model.physics == fem::Physics::heat) return {};
+  if (void_carries_load(model)) return {};
   std::vector<int> nodes;
   for (const fem::NodalTerm& term : model.output) nodes.push_back(term.node);
   for (std::size_t c = 0; c < model.load_cases.size(); ++c) {
@@ -62,7 +61,7 @@ std::vector<int> loaded_nodes(const fem::Model& model) {
 /// is driven by its sinks.
 std::vector<int> driven_nodes(const fem::Model& model) {
   std::vector<int> nodes = loaded_nodes(model);
-  if (model.physics == fem::Physics::heat) {
+  if (void_carries_load(model)) {
     for (const fem::Support& sink : model.supports) nodes.push_back(sink.node);
     for (const fem::Spring& film : model.springs) nodes.push_back(film.stretch[0].node);
   }
@@ -159,11 +158,11 @@ Part inspect_part(const Problem& problem, const Portion& portion, std::span<cons
   for (std::size_t j = 0; j < domain.size(); ++j) domain[j] = problem.fill(portion.element(j)) != Fill::empty;
   const Mask part = part_of(density);
   std::vector<Piece> pieces = pieces_of(problem, portion, part);
-  const bool conducts = problem.model.physics == fem::Physics::heat;
-  if (conducts) drop_specks(pieces, static_cast<std::size_t>(std::ranges::count(part, true)));
+  const bool is_tree = void_carries_load(problem.model);
+  if (is_tree) drop_specks(pieces, static_cast<std::size_t>(std::ranges::count(part, true)));
   // Each sink may have a tree of its own.
   const int forced =
-      count(conducts ? pieces : pieces_of(problem, portion, domain), [](const Piece& piece) { return piece.loaded; });
+      count(is_tree ? pieces : pieces_of(problem, portion, domain), [](const Piece& piece) { return piece.loaded; });
   const auto idle = [](const Piece& piece) { return piece.has_region && !piece.loaded; };
   const std::vector<double> under_loads = densest_at(problem.model, portion, loaded_nodes(problem.model), density);
   const auto bare_loads = std::ranges::count_if(under_loads, [](double rho) { return rho < part_level; });

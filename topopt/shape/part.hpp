@@ -11,6 +11,10 @@ namespace topopt_deflate::topopt {
 /// The density from which an element belongs to the part.
 inline constexpr double part_level = 0.5;
 
+/// Whether the load can cross void, as heat can. Then it needs no material under it, and the design is a tree that
+/// grows from each sink and whose branches thin out to nothing.
+inline bool void_carries_load(const fem::Model& model) { return model.physics == fem::Physics::heat; }
+
 /// The elements of the part.
 Mask part_of(std::span<const double> density);
 
