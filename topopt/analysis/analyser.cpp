@@ -6,6 +6,7 @@
 
 #include "topopt/analysis/coarse_solver.hpp"
 #include "topopt/analysis/half_solver.hpp"
+#include "topopt/analysis/part_analysis.hpp"
 #include "topopt/analysis/simp.hpp"
 #include "topopt/responses/search_state.hpp"
 #include "topopt/responses/weight.hpp"
@@ -146,16 +147,9 @@ void Analyser::make_exact() {
 
 const fem::Response* Analyser::analyze_part(const Mask& part) {
   memos_.clear();
-  for (std::size_t j = 0; j < part.size(); ++j) factors_[j] = part[j] ? 1 : emin_;
   if (solver_ == nullptr) restart();
   if (solver_kind_ == fem::SolverKind::frontal) solver_->restart();
-  weigh(problem_.model, part, *solver_);
-  try {
-    return response_ = &solver_->analyze(factors_);
-  } catch (const fem::SolverError&) {
-    solver_->restart();
-    return response_ = nullptr;
-  }
+  return response_ = analyze_as_made(problem_.model, part, emin_, factors_, *solver_);
 }
 
 Part Analyser::judge_part(std::span<const double> density) {

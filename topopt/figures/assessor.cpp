@@ -7,6 +7,7 @@
 
 #include "fem/loads/restraints.hpp"
 #include "topopt/analysis/analyser.hpp"
+#include "topopt/analysis/part_analysis.hpp"
 #include "topopt/analysis/simp.hpp"
 #include "topopt/figures/part_modes.hpp"
 #include "topopt/responses/weight.hpp"
@@ -49,10 +50,9 @@ void Assessor::use_threads(int threads) {
   if (std::exchange(solver_options_.threads, useful) != useful) solver_.reset();
 }
 
-fem::Solver& Assessor::fresh_solver(std::span<const double> density) {
+fem::Solver& Assessor::fresh_solver() {
   if (!solver_) solver_ = portion_.make_solver(problem_.model, solver_options_);
   solver_->restart();
-  weigh(problem_.model, density, *solver_);
   return *solver_;
 }
 
@@ -63,7 +63,8 @@ Assessment Assessor::assess(std::span<const double> density) try {
   std::vector<double> factors(density.size());
   std::vector<double> slopes(density.size());
   penalize(density, penal_, emin_, factors, slopes);
-  fem::Solver& solver = fresh_solver(density);
+  fem::Solver& solver = fresh_solver();
+  weigh(problem_.model, density, solver);
   const fem::Response& response = solver.analyze(factors);
 
   if (problem_.model.physics == fem::Physics::heat) {
@@ -137,15 +138,9 @@ std::optional<double> Assessor::mass(std::span<const double> density) const {
 std::optional<Part> Assessor::judge_part(std::span<const double> density) {
   if (criteria_ == Criteria::none || std::holds_alternative<fem::Truss>(problem_.model.geometry)) return std::nullopt;
   Part part = inspect_part(problem_, portion_, density);
-  const Mask solid = part_of(density);
-  std::vector<double> factors(solid.begin(), solid.end());
-  try {
-    fem::Solver& solver = fresh_solver(factors);
-    std::ranges::replace(factors, 0.0, emin_);
-    part.compliance = solver.analyze(factors).compliance();
-  } catch (const fem::SolverError&) {
-    part.compliance.reset();  // it is too loose
-  }
+  std::vector<double> factors(density.size());
+  if (const fem::Response* made = analyze_as_made(problem_.model, part_of(density), emin_, factors, fresh_solver()))
+    part.compliance = made->compliance();
   return part;
 }
 

@@ -33,8 +33,7 @@ class Assessor {
   /// The elements of this process's portion, with their nodes.
   [[nodiscard]] const fem::Model& own_model() const { return block_model_ ? *block_model_ : problem_.model; }
 
-  /// It has the weight of this density.
-  fem::Solver& fresh_solver(std::span<const double> density);
+  fem::Solver& fresh_solver();
   void add_stress(std::span<const double> density, const fem::Response& response, Assessment& found) const;
   [[nodiscard]] std::optional<double> mass(std::span<const double> density) const;
 
