@@ -13,28 +13,29 @@ namespace topopt_deflate::io {
 namespace {
 
 topopt::Analysis analyse_job(const Job& job, const Messages& messages, const GivenDesign& given,
-                             std::vector<double>& gradient) {
+                             std::vector<double>* gradient) {
   const Config& config = job.config;
   if (!given.density.empty())
-    return evaluate_densities(job.problem, config.settings, given.density, job.processes, &gradient);
+    return evaluate_densities(job.problem, config.settings, given.density, job.processes, gradient);
   if (!given.variables.empty())
-    return evaluate_variables(job.problem, config.settings, given.variables, job.processes, &gradient);
+    return evaluate_variables(job.problem, config.settings, given.variables, job.processes, gradient);
   const topopt::Portion portion(job.problem.model.geometry, job.processes);
   if (config.design.empty()) {
     return evaluate_densities(job.problem, config.settings, std::vector(portion.size(), config.density), job.processes,
-                              &gradient);
+                              gradient);
   }
   std::vector<double> variables;
   on_lead(job.processes, [&] { variables = read_design_variables(config.design, job.problem.model, messages); });
   variables = portion.scatter(variables);
-  return evaluate_variables(job.problem, config.settings, variables, job.processes, &gradient);
+  return evaluate_variables(job.problem, config.settings, variables, job.processes, gradient);
 }
 
 }  // namespace
 
-Evaluation evaluate_job(const Job& job, const Messages& messages, const GivenDesign& given) {
+Evaluation evaluate_job(const Job& job, const Messages& messages, const GivenDesign& given, Gradient wanted) {
   std::vector<double> gradient;
-  topopt::Design design{.analysis = analyse_job(job, messages, given, gradient)};
+  topopt::Design design{.analysis =
+                            analyse_job(job, messages, given, wanted == Gradient::included ? &gradient : nullptr)};
   if (design.analysis.solver_fell_back) messages.warn(solver_fell_back);
   topopt::Assessor assessor(job.problem, job.config.settings, job.config.criteria, topopt::Precision::to_verify,
                             job.processes);

@@ -11,7 +11,7 @@ struct Evaluation {
   std::optional<double> part_compliance{};
   topopt::Figures figures{};
   std::vector<std::string> warnings{};
-  std::vector<double> gradient{};  ///< Of the compliance, by each physical density.
+  std::vector<double> gradient{};  ///< Of the compliance, by each physical density, if it was asked for.
 };
 
 /// A design that a program holds, as one of these.
@@ -20,9 +20,12 @@ struct GivenDesign {
   std::span<const double> variables{};
 };
 
+enum class Gradient { included, left_out };
+
 /// Analyses the given design, or that in the file `config.design`, or else one of uniform `config.density`. All
 /// processes call it. Throws InputError for a file that does not fit the problem.
-Evaluation evaluate_job(const Job& job, const Messages& messages, const GivenDesign& given = {});
+Evaluation evaluate_job(const Job& job, const Messages& messages, const GivenDesign& given = {},
+                        Gradient wanted = Gradient::included);
 
 /// The document of `evaluate --json`.
 Json evaluation_json(const Evaluation& evaluation, const fem::Model& model);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "io/run/model_json.hpp"
+
 namespace topopt_deflate::io {
 namespace {
 
@@ -71,7 +73,7 @@ Shape shape_from(const Json& json) {
 Json drawing_json(const Drawing& drawing) {
   Json regions = Json::array();
   for (const auto& [shape, fill] : drawing.regions)
-    regions.push_back({{"fill", fill == topopt::Fill::solid ? "solid" : "void"}, {"shape", any_shape_json(shape)}});
+    regions.push_back({{"fill", fill_name(fill)}, {"shape", any_shape_json(shape)}});
   return {{"domain", drawing.outline ? any_shape_json(*drawing.outline) : Json()}, {"regions", regions}};
 }
 
@@ -79,10 +81,10 @@ Drawing drawing_from(const Json& json) {
   Drawing drawing;
   if (!json.at("domain").is_null()) drawing.outline = shape_from(json.at("domain"));
   for (const Json& region : json.at("regions")) {
-    const std::string fill = region.at("fill");
-    require_of_shape(fill == "solid" || fill == "void", "is neither solid nor void");
-    drawing.regions.push_back(
-        {shape_from(region.at("shape")), fill == "solid" ? topopt::Fill::solid : topopt::Fill::empty});
+    const std::string name = region.at("fill");
+    const topopt::Fill fill = name == fill_name(topopt::Fill::solid) ? topopt::Fill::solid : topopt::Fill::empty;
+    require_of_shape(name == fill_name(fill), "is neither solid nor void");
+    drawing.regions.push_back({shape_from(region.at("shape")), fill});
   }
   return drawing;
 }

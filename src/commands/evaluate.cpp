@@ -28,7 +28,7 @@ ExitStatus evaluate_command(const Invocation& invocation) {
       io::make_job(invocation.operand, request, console_messages(), io::Purpose::analysis, invocation.processes);
   const io::Config& config = job.config;
   const fem::Model& model = job.problem.model;
-  const io::Evaluation evaluation = io::evaluate_job(job, console_messages());
+  const io::Evaluation evaluation = io::evaluate_job(job, console_messages(), {}, io::Gradient::left_out);
   const auto& [analysis, part_compliance, figures, warnings, gradient] = evaluation;
   for (const std::string& warning : warnings) print_warning(warning);
 

@@ -1,19 +1,17 @@
-#include <algorithm>
-#include <numeric>
-
 #include "topopt/responses/search_state.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
 
-/// Each element's share of the volume, times its mass density if the model has them all.
-std::vector<double> element_masses(const SearchState& state) {
+/// Calls `visit(element, mass)` with each element's share of the volume, times its mass density if the model has them
+/// all.
+template <class Visit>
+void for_masses(const State& state, const Visit& visit) {
   const fem::Model& model = state.problem().model;  // where ranks share it, it has one substance
   const bool weighs = model.has_mass_densities();
-  std::vector<double> masses(state.density().size());
-  for (std::size_t j = 0; j < masses.size(); ++j)
-    masses[j] = state.volume_shares()[j] * (weighs ? model.substance(j).density.value_or(1) : 1);
-  return masses;
+  const std::span<const double> shares = state.volume_shares();
+  for (std::size_t j = 0; j < shares.size(); ++j)
+    visit(j, shares[j] * (weighs ? model.substance(j).density.value_or(1) : 1));
 }
 
 }  // namespace
@@ -23,14 +21,14 @@ Response mass() {
           .value =
               [](const State& any) {
                 const SearchState& state = SearchState::of(any);
-                const std::vector<double> masses = element_masses(state);
-                return sum_over(state.processes(),
-                                std::inner_product(masses.begin(), masses.end(), state.density().begin(), 0.0));
+                const std::span<const double> density = state.density();
+                double sum = 0;
+                for_masses(state, [&](std::size_t j, double solid) { sum += solid * density[j]; });
+                return sum_over(state.processes(), sum);
               },
           .gradient =
               [](const State& state, double weight, std::span<double> gradient) {
-                std::ranges::transform(element_masses(SearchState::of(state)), gradient.begin(),
-                                       [&](double mass) { return weight * mass; });
+                for_masses(state, [&](std::size_t j, double solid) { gradient[j] = weight * solid; });
               },
           .needs = Needs::density,
           .same_for_mirror_images = true};
