@@ -103,7 +103,7 @@ class Deck : public ::testing::Test {
   void expect_as_calculix(const std::string& deck) { expect_as_calculix(deck, deck); }
 
   void expect_refused(const std::string& deck, const std::string& mention) {
-    EXPECT_THAT([&] { read(deck); }, ::testing::ThrowsMessage<io::InputError>(::testing::HasSubstr(mention)));
+    EXPECT_THAT([&] { read(deck); }, ::testing::ThrowsMessage<io::InputError>(::testing::HasSubstr(mention))) << deck;
   }
 
   void expect_warning(const std::string& deck, const std::string& mention) {

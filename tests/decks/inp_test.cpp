@@ -6,6 +6,7 @@
 #include "io/export/formats.hpp"
 #include "io/export/part.hpp"
 #include "io/input/inp/inp_file.hpp"
+#include "tests/decks/block_deck.hpp"
 #include "tests/support/workspace.hpp"
 #include "topopt_deflate/fem/solver.hpp"
 
@@ -70,25 +71,14 @@ const std::string plate_deck = R"(*NODE
 const std::string shell_deck =
     replaced(replaced(replaced(plate_deck, "CPS4", "S4"), "*SOLID", "*SHELL"), "P2, -10", "EDNOR2, -5");
 
-class Inp : public ::testing::Test {
+class Inp : public Deck {
  protected:
-  io::InpFile read(const std::string& deck) {
-    here.write("deck.inp", deck);
-    return io::read_inp(here.path("deck.inp"));
-  }
-
   void expect_compliances(const std::string& deck, const std::vector<double>& expected) {
     const fem::Model model = read(deck).model;
     EXPECT_THAT(fem::make_solver(model)->analyze(std::vector<double>(model.element_count(), 1.0)).compliances,
                 ::testing::Pointwise(::testing::DoubleNear(1e-9), expected))
         << deck;
   }
-
-  void expect_refused(const std::string& deck, const std::string& mention) {
-    EXPECT_THAT([&] { read(deck); }, ::testing::ThrowsMessage<io::InputError>(::testing::HasSubstr(mention))) << deck;
-  }
-
-  Workspace here;
 };
 
 TEST_F(Inp, ReadsADeckHoweverItIsSpelled) {

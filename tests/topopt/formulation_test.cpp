@@ -43,24 +43,33 @@ TEST(Formulation, TheCheckerPassesTrueGradientsAndFailsAWrongOne) {
   EXPECT_GT(check_gradient(problem, settings, wrong, x).error, 0.1);
 }
 
-TEST(Formulation, ReachesTheOptimizerWithItsGradients) {
-  const Problem problem = cantilever({8, 4});
+/// Checks what the optimizer is given in this stage. The limits are held to `tolerance`, with differences of `step`.
+void expect_true_gradients(const Problem& problem, const Formulation& formulation, const StageParameters& stage,
+                           const Vector& x, double step, double tolerance) {
   Settings settings = default_settings(problem, 0.5);
-  settings.formulation = {
-      shifted(compliance(), -1e4), {{volume_from(16), Side::at_least, 0.3}, {compliance(), Side::at_most, 90}}, 500};
+  settings.formulation = formulation;
   const DesignSpace space(problem, settings);
   Evaluator evaluator(problem, space, settings, 1);
-  const deflation::Problem posed = evaluator.problem({.beta = 4, .penal = 3, .erosion = 0.1});
-  const Vector x = testing::random_vector(32, 2, 0.4, 0.8);
+  const deflation::Problem posed = evaluator.problem(stage);
   EXPECT_LT(deflation::check_gradient(posed.objective, x).error, 1e-5);
-  ASSERT_EQ(posed.inequalities.size(), 3);
+  ASSERT_EQ(posed.inequalities.size(), 1 + formulation.limits.size());
   for (const deflation::Function& limit : posed.inequalities) {
     const auto after_objective = [&](std::span<const double> at, std::span<double> gradient) {
       posed.objective(at, gradient);
       return limit(at, gradient);
     };
-    EXPECT_LT(deflation::check_gradient(after_objective, x).error, 1e-5);
+    EXPECT_LT(deflation::check_gradient(after_objective, x, step).error, tolerance);
   }
+}
+
+TEST(Formulation, ReachesTheOptimizerWithItsGradients) {
+  const Formulation own{
+      shifted(compliance(), -1e4), {{volume_from(16), Side::at_least, 0.3}, {compliance(), Side::at_most, 90}}, 500};
+  expect_true_gradients(cantilever({8, 4}), own, {.beta = 4, .penal = 3, .erosion = 0.1},
+                        testing::random_vector(32, 2, 0.4, 0.8), 1e-6, 1e-5);
+  const Formulation lightest{mass(), {{max_stress(), Side::at_most, 2}, {frequency(), Side::at_least, 1}}};
+  expect_true_gradients(cantilever({9, 4}), lightest, {.beta = 3, .norm_power = 8, .stiffness_power = 0.5},
+                        testing::random_vector(36, 2, 0.3, 0.9), 1e-5, 1e-4);
 }
 
 TEST(Formulation, LimitsHoldOnEitherSideAndOneThatCannotIsInfeasible) {

@@ -5,7 +5,6 @@
 #include "tests/support/block_mesh.hpp"
 #include "tests/support/numbers.hpp"
 #include "tests/topopt/searching.hpp"
-#include "topopt/search/evaluator.hpp"
 #include "topopt_deflate/topopt/figures.hpp"
 
 namespace topopt_deflate::topopt {
@@ -38,24 +37,6 @@ TEST(Limits, EveryResponseHasItsGradient) {
       EXPECT_LT(check_gradient(problem, settings, response, x, 1e-5).error, 1e-4)
           << response.name << " on " << problem.model.element_count() << " elements";
     }
-  }
-}
-
-TEST(Limits, ReachTheOptimizerWithTheirGradients) {
-  const Problem problem = cantilever({9, 4});
-  Settings settings = default_settings(problem, 0.5);
-  settings.formulation = {mass(), {{max_stress(), Side::at_most, 2}, {frequency(), Side::at_least, 1}}};
-  const DesignSpace space(problem, settings);
-  Evaluator evaluator(problem, space, settings, 1);
-  const deflation::Problem posed = evaluator.problem({.beta = 3, .norm_power = 8, .stiffness_power = 0.5});
-  const Vector x = testing::random_vector(36, 2, 0.3, 0.9);
-  EXPECT_LT(deflation::check_gradient(posed.objective, x).error, 1e-5);
-  for (const deflation::Function& limit : posed.inequalities) {
-    const auto after_objective = [&](std::span<const double> at, std::span<double> gradient) {
-      posed.objective(at, gradient);
-      return limit(at, gradient);
-    };
-    EXPECT_LT(deflation::check_gradient(after_objective, x, 1e-5).error, 1e-4);
   }
 }
 
