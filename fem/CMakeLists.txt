@@ -19,6 +19,8 @@ topopt_deflate_library(fem
   loads/imposed_motion.cpp
   loads/reduction.cpp
   loads/restraints.cpp
+  machine/cgroups.cpp
+  machine/usable_memory.cpp
   mesh/conduction.cpp
   mesh/connectivity.cpp
   mesh/elements.cpp
@@ -30,7 +32,9 @@ topopt_deflate_library(fem
   products/stiffness_product.cpp
   solvers/assembly.cpp
   solvers/blas_turn.cpp
+  solvers/choice.cpp
   solvers/cholmod_solver.cpp
+  solvers/memory.cpp
   solvers/model_solver.cpp
   solvers/solver.cpp
   solvers/algebraic/aggregation.cpp
