@@ -156,15 +156,75 @@ class Overhang final : public Link {
   std::vector<double> supports_;
 };
 
-/// printed = min(input, cap(greatest printed supporter)). The cap is 0.5 at 0.5, and above its argument elsewhere, so
-/// it leaves alone what has no bearing on the part.
-class SharpOverhang final : public Link {
+/// The smooth link lets a support grow a little with each layer, so it may be firm at its top and too thin further
+/// down.
+class SupportCheck final : public Link {
  public:
-  SharpOverhang(const Blank& blank, const Layers& layers)
+  SupportCheck(const Blank& blank, const Layers& layers)
       : fills_(blank.fills), layers_(layers), undersides_(undersides_of(fills_, layers)) {}
 
   void apply(std::span<const double> input, std::span<double> output) override {
     find_weak_supports(input);
+    std::ranges::copy(input, output.begin());
+  }
+
+  void pull_back(std::span<double> by_output, std::span<double> by_input) override {
+    std::ranges::copy(by_output, by_input.begin());
+  }
+
+  [[nodiscard]] double shortfall() const override {
+    double sum = 0;
+    for (const WeakSupport& weak : weak_supports_) sum += weak.worth * weak.lack * weak.lack;
+    return sum;
+  }
+
+  void add_shortfall_gradient(double weight, std::span<double> by_input) override {
+    for (const WeakSupport& weak : weak_supports_) by_input[weak.cell] -= 2 * weight * weak.worth * weak.lack;
+  }
+
+ private:
+  /// The weakest cell on the best way from the plate to an underside.
+  struct WeakSupport {
+    std::size_t cell;
+    double lack;
+    double worth;
+  };
+
+  void find_weak_supports(std::span<const double> input) {
+    weak_supports_.clear();
+    if (undersides_.empty()) return;
+    std::vector<std::size_t> weakest(input.size());
+    const auto on_best_way = [&](const Supporters& below) {
+      std::size_t best = weakest[below[0]];
+      for (const std::ptrdiff_t at : below)
+        best = at != no_cell && input[weakest[at]] > input[best] ? weakest[at] : best;
+      return best;
+    };
+    for (int layer = 0; layer < layers_.count(); ++layer) {
+      layers_.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
+        const std::size_t beneath = layer == 0 || fills_[cell] == Fill::solid ? cell : on_best_way(below);
+        weakest[cell] = input[beneath] < input[cell] ? beneath : cell;
+      });
+    }
+    for (const Underside& underside : undersides_) {
+      const std::size_t cell = on_best_way(underside.below);
+      if (input[cell] < firm_support) weak_supports_.push_back({cell, firm_support - input[cell], underside.worth});
+    }
+  }
+
+  const std::vector<Fill>& fills_;
+  Layers layers_;
+  std::vector<Underside> undersides_;
+  std::vector<WeakSupport> weak_supports_;
+};
+
+/// printed = min(input, cap(greatest printed supporter)). The cap is 0.5 at 0.5, and above its argument elsewhere, so
+/// it leaves alone what has no bearing on the part.
+class SharpOverhang final : public Link {
+ public:
+  SharpOverhang(const Blank& blank, const Layers& layers) : fills_(blank.fills), layers_(layers) {}
+
+  void apply(std::span<const double> input, std::span<double> output) override {
     capped_.clear();
     for (int layer = 0; layer < layers_.count(); ++layer) {
       layers_.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
@@ -193,47 +253,7 @@ class SharpOverhang final : public Link {
     }
   }
 
-  [[nodiscard]] double shortfall() const override {
-    double sum = 0;
-    for (const WeakSupport& weak : weak_supports_) sum += weak.worth * weak.lack * weak.lack;
-    return sum;
-  }
-
-  void add_shortfall_gradient(double weight, std::span<double> by_input) override {
-    for (const WeakSupport& weak : weak_supports_) by_input[weak.cell] -= 2 * weight * weak.worth * weak.lack;
-  }
-
  private:
-  /// The weakest cell on the best way from the plate to an underside.
-  struct WeakSupport {
-    std::size_t cell;
-    double lack;
-    double worth;
-  };
-
-  /// The smooth link lets a support grow a little with each layer, so it may seem firm at its top and yet be cut here.
-  void find_weak_supports(std::span<const double> input) {
-    weak_supports_.clear();
-    if (undersides_.empty()) return;
-    std::vector<std::size_t> weakest(input.size());
-    const auto on_best_way = [&](const Supporters& below) {
-      std::size_t best = weakest[below[0]];
-      for (const std::ptrdiff_t at : below)
-        best = at != no_cell && input[weakest[at]] > input[best] ? weakest[at] : best;
-      return best;
-    };
-    for (int layer = 0; layer < layers_.count(); ++layer) {
-      layers_.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
-        const std::size_t beneath = layer == 0 || fills_[cell] == Fill::solid ? cell : on_best_way(below);
-        weakest[cell] = input[beneath] < input[cell] ? beneath : cell;
-      });
-    }
-    for (const Underside& underside : undersides_) {
-      const std::size_t cell = on_best_way(underside.below);
-      if (input[cell] < firm_support) weak_supports_.push_back({cell, firm_support - input[cell], underside.worth});
-    }
-  }
-
   struct Capped {
     std::size_t cell;
     Supporters sources;  // the greatest of them
@@ -251,12 +271,14 @@ class SharpOverhang final : public Link {
 
   const std::vector<Fill>& fills_;
   Layers layers_;
-  std::vector<Underside> undersides_;
-  std::vector<WeakSupport> weak_supports_;
   std::vector<Capped> capped_;  // from the plate upward
 };
 
 }  // namespace
+
+std::unique_ptr<Link> make_support_check(const Blank& blank, const Layers& layers) {
+  return std::make_unique<SupportCheck>(blank, layers);
+}
 
 std::unique_ptr<Link> make_sharp_overhang(const Blank& blank, const Layers& layers) {
   return std::make_unique<SharpOverhang>(blank, layers);

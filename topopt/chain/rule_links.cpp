@@ -44,6 +44,7 @@ class RuleLinks final : public Link {
     run_forward(ceiling);
     const Layers layers(blank.counts, *rules.overhang, upright_axes(rules, rules.overhang->axis));
     add(make_overhang(blank, layers, fields_.back()));
+    if (std::ranges::count(blank.fills, Fill::solid) > 0) add(make_support_check(blank, layers));
     sharp_links_ = rules.draw ? 2 : 1;
     add(make_sharp_overhang(blank, layers));
     // Printing may leave slight undercuts. What fills those has support.

@@ -1,10 +1,9 @@
 #include "topopt/rules/conflicts.hpp"
 
 #include <algorithm>
-#include <locale>
-#include <sstream>
 
 #include "topopt/rules/blank.hpp"
+#include "topopt/rules/sentence.hpp"
 #include "topopt/shape/raster.hpp"
 
 namespace topopt_deflate::topopt {
@@ -12,11 +11,7 @@ namespace {
 
 template <class Conflict = RuleConflict, class... Words>
 [[noreturn]] void refuse_rule(Rule rule, const Words&... words) {
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text.precision(3);
-  (text << ... << words);
-  throw Conflict(rule, text.str());
+  throw Conflict(rule, sentence(words...));
 }
 
 char letter_of(Axis axis) { return "xyz"[index_of(axis)]; }
@@ -39,11 +34,10 @@ void require_mirrored_regions(const Problem& problem, const Blank& blank, Axis a
     if (blank.regions[cell] != Fill::solid || !void_opposite[cell] || near_void[cell]) continue;
     const auto [low, high] = bounding_box(problem.model);
     const fem::Triple at = raster.portion().whole().position(cell);
-    std::ostringstream place;
-    place.imbue(std::locale::classic());
+    std::string place;
     for (int k = 0; k < problem.model.dimension(); ++k)
-      place << (k == 0 ? "" : ", ") << low[k] + (at[k] + 0.5) * (high[k] - low[k]) / blank.counts[k];
-    refuse_rule(Rule::symmetry, "the solid region at (", place.str(), ") has its mirror image across ", letter_of(axis),
+      place += sentence(k == 0 ? "" : ", ", low[k] + (at[k] + 0.5) * (high[k] - low[k]) / blank.counts[k]);
+    refuse_rule(Rule::symmetry, "the solid region at (", place, ") has its mirror image across ", letter_of(axis),
                 " where there may be no material");
   }
 }

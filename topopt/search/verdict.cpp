@@ -2,25 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <locale>
-#include <sstream>
 
 #include "topopt/responses/goal.hpp"
+#include "topopt/rules/sentence.hpp"
 
 namespace topopt_deflate::topopt {
 namespace {
 
 constexpr double softest_part = 1.15;  // its compliance over that of the densities
 constexpr double wreck_ratio = 2;      // of the best cost; such a design is a failure, not an alternative
-
-template <class... Words>
-std::string sentence(const Words&... words) {
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text.precision(3);
-  (text << ... << words);
-  return text.str();
-}
 
 void describe_part(const Part& part, double ratio, std::vector<std::string>& warnings) {
   if (!part.compliance) {
