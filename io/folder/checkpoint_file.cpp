@@ -172,7 +172,7 @@ void visit_part(CheckpointPart part, auto& result, auto& visit) {
     if (result.part && visit.goes_on()) visit(result.part->objective);
     if (!result.part || !visit.goes_on()) return;
     auto& [symmetry, extrude, draw, overhang, overhanging_regions, exempt] = result.part->breaches;
-    visit(symmetry, extrude, draw, overhang, overhanging_regions, exempt);
+    visit(symmetry, extrude, draw, overhang, overhanging_regions, exempt, result.part->swelling);
     return;
   }
   visit(analysis.compliances);

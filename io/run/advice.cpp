@@ -119,10 +119,8 @@ std::vector<std::string> advise(const topopt::Problem& problem, const Summary& s
     const bool grey = !truss && (summary.setting_as<double>("beta") < 8 || summary.setting_as<double>("penal") < 3);
     std::string_view remedy = truss ? "A larger --volfrac" : "A larger --volfrac or smaller elements";
     if (!lacks_volume) remedy = truss ? "Other bars" : "Smaller elements";
-    // Between two flanges a mould leaves no room for a truss, and a grey web is stiffer than any solid one.
-    if (!summary.setting_as<std::string>("draw").empty() && !summary.has_limits() &&
-        summary.setting_as<double>("min_member") == 0)
-      remedy = "A --min-member, another --draw or a larger --volfrac";
+    if (!summary.setting_as<std::string>("draw").empty() || !summary.setting_as<std::string>("extrude").empty())
+      remedy = "A making rule along another axis or a larger --volfrac";
     if (grey) remedy = "A --beta of 32 and a --penal of 3";
     advice.push_back(
         fmt::format("{} not fit to be made. {} would help, or more --retries.", designs_are(unsound), remedy));

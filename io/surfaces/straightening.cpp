@@ -15,6 +15,10 @@
 namespace topopt_deflate::io {
 namespace {
 
+/// In radians. A curved wall of flat triangles cannot be exactly at a limit, so faces aim this far inside the limit,
+/// and may miss their aim by as much.
+constexpr double slack = 0.01;
+
 /// As long as the side, or as twice the area.
 Point face_normal(const std::vector<Point>& points, const std::vector<int>& corners) {
   const Point side = points[corners[1]] - points[corners[0]];
@@ -71,12 +75,12 @@ Straightener::Face Straightener::face_of(const Patch& patch, std::vector<int> co
 Point Straightener::nearest_allowed(Point normal, const Face& face) const {
   if (rules_.overhang) {
     const int axis = topopt::index_of(rules_.overhang->axis);
-    const double flattest = -sign_of(rules_.overhang->sense) / std::numbers::sqrt2;
+    const double flattest = -sign_of(rules_.overhang->sense) * std::sin(std::numbers::pi / 4 - slack);
     if (normal[axis] / flattest > 1) normal = with_component(normal, axis, flattest);
   }
   if (rules_.draw) {
     const int axis = topopt::index_of(rules_.draw->axis);
-    if (face.drawn_side * normal[axis] < 0) normal = with_component(normal, axis, 0);
+    if (face.drawn_side * normal[axis] < slack) normal = with_component(normal, axis, face.drawn_side * slack);
   }
   return normal;
 }
@@ -85,7 +89,6 @@ void Straightener::turn_faces(Patch& patch) const {
   constexpr int rounds = 200;
   constexpr double momentum = 0.8;
   constexpr double first_spreading = 0.3;  // it fades, so that the rules have the last word
-  constexpr double slack = 0.01;           // in radians: a curved wall of flat triangles cannot be exactly upright
   constexpr double farthest = 1;           // in cells
   const std::vector<Point> before = patch.points;
   std::vector<Point> speeds(before.size());

@@ -198,6 +198,28 @@ TEST(MakingRules, GoWithAMinimumMemberSizeAndWithLimits) {
   }
 }
 
+TEST(MakingRules, GiveASolidBeamWhereAGreyWebWouldBeStiffer) {
+  for (const Sense sense : {Sense::positive, Sense::both}) {
+    const Problem problem = sense == Sense::both ? cantilever({48, 16, 0}) : mbb({48, 16, 0});
+    Settings settings = settings_for(problem, 0.4, 0);
+    settings.rules.draw = {Axis::y, sense};
+    const Design design = find_all(problem, settings).designs.at(0);
+    EXPECT_LE(rank_of(design.status), rank_of(Status::not_converged));
+    EXPECT_NEAR(design.part.value().swelling, 1, 0.05);
+  }
+}
+
+TEST(MakingRules, DoNotPassAGreyWebOffAsALightPart) {
+  const Problem problem = cantilever({6, 4, 0});
+  const DesignSpace space(problem, default_settings(problem, 0.6));
+  for (const double grey : {0.6, 0.95}) {
+    Design design{.analysis = {.compliance = 1}, .part = inspect_part(problem, space.portion, Vector(24, grey))};
+    design.part->compliance = 0.9;
+    EXPECT_NEAR(design.part->swelling, 1 / grey, 1e-12);
+    EXPECT_EQ(is_sound(design, 1, {}), grey > 0.9);
+  }
+}
+
 TEST(MakingRules, ReportEachBreach) {
   Problem problem = cantilever({5, 4, 0});
   fill_box(problem, {{4, 3, 0}, {5, 4, 1}}, Fill::solid);

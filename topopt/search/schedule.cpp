@@ -34,6 +34,16 @@ double room_under_rules(const Problem& problem, const Settings& settings) {
   return std::sqrt(spread(ruled_volumes(problem, settings.rules)) / spread(Volumes(problem)));
 }
 
+/// Where the rules leave no way to thin a web, a grey one is stiffer than any solid beam of its volume. So the search
+/// has to be on the eroded design, in which grey carries nothing. Limits cannot be kept on that.
+bool invites_grey_webs(const Problem& problem, const Settings& settings) {
+  const MakingRules& rules = settings.rules;
+  const int free_axes = problem.model.dimension() - (rules.extrude ? 1 : 0);
+  const bool is_drawn = rules.draw && rules.draw->axis != rules.extrude;
+  return free_axes <= (is_drawn ? 2 : 1) && settings.formulation.limits.empty() &&
+         settings.beta >= tuning::first_mended_beta;
+}
+
 /// A radius that the user has already raised is not raised as far again: no design could get that far from the others.
 double stage_radius(double factor, double radius, double automatic) {
   return std::min(factor * radius, std::max(factor * automatic, tuning::least_overshoot * radius));
@@ -90,7 +100,8 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const P
   const std::vector<Rung> rungs = rungs_for(problem, settings);
   const auto coarse = coarse_models(problem, settings, rungs, processes);
   const bool is_blind = settings.formulation.objective && settings.formulation.objective->needs == Needs::density;
-  Stage last{.parameters = {settings.beta, settings.penal, settings.min_member ? tuning::min_member_erosion : 0},
+  const bool erodes = settings.min_member || invites_grey_webs(problem, settings);
+  Stage last{.parameters = {settings.beta, settings.penal, erodes ? tuning::min_member_erosion : 0},
              .radius = settings.deflation.radius,
              .against = rungs.size(),
              .max_steps = tuning::last_stage_steps,

@@ -52,7 +52,8 @@ std::string missed_limit(const char* whose, const Limit& limit, double value) {
   return sentence(whose, limit.response.name, " is ", value, ", and its limit is ", limit.bound);
 }
 
-/// A sentence for each limit that the design keeps only thanks to its grey elements, and likewise for its objective.
+/// A sentence for each limit that the design keeps only thanks to its grey elements, and likewise for its objective and
+/// its volume.
 std::vector<std::string> part_faults(const Design& design, const Formulation& formulation) {
   std::vector<std::string> faults;
   for (std::size_t k = 0; design.part && k < design.part->limited.size(); ++k) {
@@ -69,6 +70,10 @@ std::vector<std::string> part_faults(const Design& design, const Formulation& fo
                                 std::round(100 * (1 - 1 / ratio)),
                                 " % worse than that of its densities: the design relies on grey elements."));
     }
+  }
+  if (design.part && design.part->swelling > softest_part) {
+    faults.push_back(sentence("The part has ", std::round(100 * (design.part->swelling - 1)),
+                              " % more volume than its densities: the design relies on grey elements."));
   }
   return faults;
 }

@@ -166,9 +166,19 @@ Part inspect_part(const Problem& problem, const Portion& portion, std::span<cons
   const auto idle = [](const Piece& piece) { return piece.has_region && !piece.loaded; };
   const std::vector<double> under_loads = densest_at(problem.model, portion, loaded_nodes(problem.model), density);
   const auto bare_loads = std::ranges::count_if(under_loads, [](double rho) { return rho < part_level; });
+  double made = 0;
+  double designed = 0;
+  for (std::size_t j = 0; j < density.size(); ++j) {
+    const double volume = problem.model.element_volume(portion.element(j));
+    made += part[j] ? volume : 0;
+    designed += density[j] * volume;
+  }
+  made = sum_over(portion.processes(), made);
+  designed = sum_over(portion.processes(), designed);
   return {.loose_pieces = std::max(0, count(pieces, std::not_fn(idle)) - forced),
           .bare_loads = static_cast<int>(bare_loads),
-          .idle_regions = count(pieces, idle)};
+          .idle_regions = count(pieces, idle),
+          .swelling = made > 0 ? made / designed : 1};
 }
 
 }  // namespace topopt_deflate::topopt

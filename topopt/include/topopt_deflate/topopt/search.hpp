@@ -35,6 +35,7 @@ struct Part {
   std::vector<double> limited{};       ///< Its own value of the response of each of the formulation's limits.
   std::optional<double> objective{};   ///< Likewise, where the objective has a `near_zero`.
   Breaches breaches{};                 ///< Of the making rules.
+  double swelling = 1;                 ///< Its volume over that of the densities.
 };
 
 enum class Status {
