@@ -50,6 +50,13 @@ class SearchOptions(TypedDict, total=False):
     max_displacement: float | None
     min_buckling: float | None
     min_frequency: float | None
+    symmetry: str | Sequence[str] | None
+    extrude: Literal["x", "y", "z", "off"] | None
+    draw: Literal["+x", "-x", "x", "+y", "-y", "y", "+z", "-z", "z", "off"] | None
+    overhang: Literal["+x", "-x", "+y", "-y", "+z", "-z", "off"] | None
+    rules_on: Literal["all", "free"] | None
+    start: PathLike | None
+    avoid: PathLike | Sequence[PathLike] | None
     iters: int | None
     retries: int | None
     max_steps: int | None
@@ -79,6 +86,11 @@ class EvaluationOptions(TypedDict, total=False):
     beta: float | None
     penal: float | None
     emin: float | None
+    symmetry: str | Sequence[str] | None
+    extrude: Literal["x", "y", "z", "off"] | None
+    draw: Literal["+x", "-x", "x", "+y", "-y", "y", "+z", "-z", "z", "off"] | None
+    overhang: Literal["+x", "-x", "+y", "-y", "+z", "-z", "off"] | None
+    rules_on: Literal["all", "free"] | None
     criteria: Literal["all", "static", "none"] | None
     mass_density: float | None
     yield_: float | None

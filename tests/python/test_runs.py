@@ -22,6 +22,15 @@ def test_an_export_equals_the_commands(run: td.Run, ending: str) -> None:
     assert written["volume"] == expected["volume"]
 
 
+def test_rules_and_mirrors_reach_the_export() -> None:
+    run = td.find_designs(td.mbb(36, 12), iters=0, overhang="+y", out="printed", quiet=True)
+    options = ["--format", "3mf", "--unit", "in", "--mirror", "x"]
+    expected = command_json("export", "printed", *options)["designs"][0]
+    written = run.best.export("whole.3mf", unit="in", mirror="x")
+    assert Path(written["file"]).read_bytes() == Path(expected["file"]).read_bytes()
+    assert written["design_volume"] == pytest.approx(2 * run.best.density.sum())
+
+
 def test_an_export_that_cannot_be_made_says_why(run: td.Run) -> None:
     with pytest.raises(td.InputError, match=r"part\.step: expected a file that ends in \.stl"):
         run.best.export("part.step")
