@@ -64,4 +64,4 @@ topopt_deflate_library(topopt
   space/symmetry.cpp)
 topopt_deflate_unite(topopt_deflate_topopt WHOLE)
 target_link_libraries(topopt_deflate_topopt PUBLIC topopt_deflate::fem topopt_deflate::deflation
-                                            PRIVATE Eigen3::Eigen Threads::Threads)
+                                            PRIVATE Threads::Threads)

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "fem/partition.hpp"
+#include "io/run/limits.hpp"
 #include "topopt/search/verdict.hpp"
 #include "topopt/shape/part.hpp"
 
@@ -112,6 +113,12 @@ std::vector<std::string> advise(const topopt::Problem& problem, const Summary& s
     advice.push_back(
         fmt::format("No attempt met the limits, and design {} is the nearest. Looser limits{} would help.", best.index,
                     lacks_volume && summary.setting_as<double>("volfrac") < 1 ? " or a larger --volfrac" : ""));
+  }
+  if (summary.minimizes_mass() && !cut_short && has_slack_in_all_limits(best.figures, summary)) {
+    advice.push_back(fmt::format(
+        "Design {} is the lightest, and yet reaches none of the limits. Its members are about as thin as the elements "
+        "allow, so smaller elements would give lighter designs.",
+        best.index));
   }
   const auto unsound = designs_where(summary, [](const DesignRow& row) { return row.status == Status::unsound; });
   if (!unsound.empty()) {

@@ -47,6 +47,17 @@ bool misses_a_limit(const topopt::Figures& figures, const topopt::Figures& limit
   });
 }
 
+bool has_slack_in_all_limits(const topopt::Figures& figures, const Summary& summary) {
+  constexpr double slack = 0.1;
+  return summary.setting_as<std::string>(own_limits_key).empty() &&
+         std::ranges::all_of(limit_options, [&](const LimitOption& option) {
+           const auto bound = summary.setting_as<double>(key_of(option.name));
+           const std::optional<double> figure = figures.*option.bound;
+           return bound <= 0 ||
+                  (figure && excess(topopt::Limit{.side = option.side, .bound = bound}, *figure) < -slack);
+         });
+}
+
 std::vector<std::string> describe_limits(const Summary& summary) {
   std::vector<std::string> limits;
   for (const LimitOption& option : limit_options) {

@@ -10,6 +10,31 @@ using ::testing::HasSubstr;
 const std::string lightest_beam =
     "cantilever --nelx 48 --nely 16 --minimize mass --max-displacement 220 --max-stress 1.5 ";
 
+TEST(LimitedRun, ReachesItsLimitBesideAHeavySolidRegionOrSaysThatItCannot) {
+  Workspace here;
+  here.write("foot.toml", R"(
+[domain]
+size = [64, 24]
+cell = 1
+[material]
+young = 1
+[[region]]
+fill = "solid"
+box = [[0, 0], [20, 24]]
+[[support]]
+box = [[0, 0], [0, 24]]
+fix = "xy"
+[[load]]
+box = [[64, 10], [64, 14]]
+force = [0, -1]
+)");
+  const std::string job = "run foot.toml --minimize mass --iters 0 --json --max-displacement ";
+  const Outcome tight = here.run(job + "200");
+  EXPECT_NEAR(tight.json()["designs"][0]["max_displacement"].get<double>(), 200, 10);
+  EXPECT_THAT(tight.err, ::testing::Not(HasSubstr("none of the limits")));
+  EXPECT_THAT(here.run(job + "1e6").err, HasSubstr("reaches none of the limits"));
+}
+
 TEST(LimitedRun, FindsTheLightestDesignsAndRanksThemByMass) {
   Workspace here;
   const Outcome outcome = here.run(lightest_beam + "--iters 2 --out run");

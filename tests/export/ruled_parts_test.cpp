@@ -138,7 +138,7 @@ TEST(RuledParts, WarnOfARuleThatTheDesignBreaks) {
   const std::vector<double> table =
       sampled(problem.model, [](const Point& at) { return at[2] > 8 || (at[0] < 3 && at[1] < 3); });
   const auto warnings_under = [&](Sense sense) {
-    return ::testing::PrintToString(io::make_part(problem, table, {}, {}, {.overhang = {{Axis::z, sense}}}).warnings);
+    return ::testing::PrintToString(io::make_part(problem, table, {}, {}, {.draw = {{Axis::z, sense}}}).warnings);
   };
   EXPECT_THAT(warnings_under(Sense::positive), ::testing::HasSubstr("breaks a making rule"));
   EXPECT_THAT(warnings_under(Sense::negative), ::testing::Not(::testing::HasSubstr("breaks a making rule")));

@@ -100,9 +100,12 @@ TEST(MakingRules, HoldOnGridsForAnyVariables) {
     const Blank blank(problem, rules);
     // What the rules make solid gets its support from the search, like the solid regions themselves.
     const Problem judged = rules.overhang ? Problem{problem.model, blank.element_fills(problem)} : problem;
-    EXPECT_EQ(count_breaches(judged, rules, density), 0);
     const Breaches found = find_breaches(blank, part_of(density));
-    EXPECT_EQ(found.symmetry + found.extrude + found.draw + found.overhang, 0);
+    EXPECT_EQ(found.symmetry + found.extrude + found.draw, 0);
+    // A drawn line may rest with its ends on solid regions that are exempt. That can only be reported.
+    const bool may_span = rules.exempts_solid_regions && rules.draw && rules.overhang;
+    EXPECT_LE(count_breaches(judged, rules, density), may_span ? found.overhang : 0);
+    EXPECT_TRUE(may_span || found.overhang == 0);
 
     settings.rules = {};
     const Vector unruled = ruled_density(problem, settings, x);

@@ -47,11 +47,9 @@ void count_overhangs(const Blank& blank, Direction up, const Mask& part, Breache
     layers.for_cells(layer, [&](std::size_t cell, const Supporters& below) {
       const bool rests =
           layer == 0 || std::ranges::any_of(below, [&](std::ptrdiff_t at) { return at != no_cell && printed[at]; });
-      if (blank.regions[cell] == Fill::empty) {
-        printed[cell] = rests;
-      } else if (part[cell] && !rests) {
-        ++(blank.fills[cell] == Fill::solid ? found.overhanging_regions : found.overhang);
-      }
+      const bool is_forced = blank.regions[cell] == Fill::solid || blank.fills[cell] == Fill::solid;
+      if (blank.regions[cell] == Fill::empty) printed[cell] = rests || is_forced;
+      if (printed[cell] && !rests) ++(is_forced ? found.overhanging_regions : found.overhang);
     });
   }
 }

@@ -260,8 +260,9 @@ StageRunner::StageRunner(const Problem& problem, const DesignSpace& space, const
 
 StageResult StageRunner::run(StageTask task, const std::function<bool(const Step&)>& on_step) {
   const auto started = std::chrono::steady_clock::now();
-  const Stage& stage = schedule_.stages[task.stage];
-  StageResult result{.attempt = task.attempt, .stage = task.stage, .last = &stage == &schedule_.stages.back()};
+  Stage stage = schedule_.stages[task.stage];
+  StageResult result{
+      .attempt = task.attempt, .stage = task.stage, .last = task.stage + 1 == std::ssize(schedule_.stages)};
   // One analysis is kept back, so that a design that is cut short is still described under the final settings.
   const int steps_left =
       settings_.max_steps.value_or(std::numeric_limits<int>::max()) - task.steps_before - (result.last ? 0 : 1);
@@ -274,6 +275,13 @@ StageResult StageRunner::run(StageTask task, const std::function<bool(const Step
     result.analysis.variables = std::move(task.x);
     result.radius_scale = task.radius_scale;
     return result;
+  }
+
+  if (stage.parameters.stiffness_power > 0 && schedule_.solid_share > 0) {
+    // The mass of solid regions dilutes what thinner members save. At its full power, stiffness would outweigh that.
+    evaluator_.set_variables(task.x, stage.parameters);
+    stage.parameters.stiffness_power *=
+        std::max(tuning::least_designed_share, 1 - schedule_.solid_share / evaluator_.analyser().volume_fraction());
   }
 
   do {

@@ -32,6 +32,8 @@ struct Schedule {
   /// Where the first attempt starts from a given design, the stage at which it does. Those before would blur it.
   std::optional<int> entry{};
 
+  double solid_share = 0;  ///< Of the volume, in solid regions and where the rules spread them.
+
   [[nodiscard]] bool passes_by(int attempt, int stage) const { return attempt == 0 && stage < entry.value_or(0); }
 
   /// The factor on the radii after a stage that ran with `scale`, and ended with `ratio` times the least cost

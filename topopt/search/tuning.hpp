@@ -105,6 +105,7 @@ inline constexpr double limited_gain = 0.004;    ///< In the probe, which may al
 /// An objective of the densities alone is blind to the members that it cuts, and a norm sees only the present peak. So
 /// it is multiplied by the compliance to this power. That is too low to keep material for stiffness alone.
 inline constexpr double blind_stiffness_power = 0.5;
+inline constexpr double least_designed_share = 0.1;  ///< Of that power, where solid regions are nearly all the mass.
 inline constexpr double blind_norm_power = 16;  ///< Its designs are stressed fully all over, so the peak jumps more.
 inline constexpr double blind_reach = 0.5;      ///< Over beta + 1, a bound on its move: no step may flip a cell.
 inline constexpr double blind_setback = 0.01;   ///< With more, the excess creeps up as the peak jumps about.
