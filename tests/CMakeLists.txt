@@ -111,6 +111,7 @@ topopt_deflate_command_test(export
 topopt_deflate_command_test(folder
   folder/attachments_test.cpp
   folder/fixtures_test.cpp
+  folder/fixtures_v2_test.cpp
   folder/resume_test.cpp
   folder/run_folder_test.cpp
   folder/stored_run_test.cpp)

@@ -38,7 +38,7 @@ class HalfSolver final : public fem::Solver {
     response_.fell_back = false;
     for (Half& half : halves_) {
       if (half.cases.empty()) continue;
-      add_response(half, weighed(solver_of(half), *half_shares_).analyze(*half_factors_));
+      add_response(half, weighed(solver_of(half), half_shares_.value()).analyze(half_factors_.value()));
       half.is_current = true;
     }
     return response_;
@@ -132,7 +132,7 @@ class HalfSolver final : public fem::Solver {
       owners.push_back(k);
     }
     if (parts.empty()) return;
-    if (!half.is_current) solver_of(half).update(*half_factors_);
+    if (!half.is_current) solver_of(half).update(half_factors_.value());
     half.is_current = true;
     half.solver->solve(parts, tolerance);
     for (std::size_t k = 0; k < parts.size(); ++k) grid_.add_to_nodes(parts[k], half.parity, solutions[owners[k]]);
