@@ -54,7 +54,7 @@ TEST_F(FormatVersion2, EveryRunOpensExportsAndKeepsItsDesignWhenExtended) {
     const std::string design = here.read(file);
     const std::string history = here.read(folder + "/history.csv");
     const std::string job =
-        problem == beam ? beam + " --start v1/interrupted/design_00.vti --avoid v1/interrupted" : "run " + problem;
+        problem == beam ? beam + " --start v1/interrupted/design_00.vti --avoid v1/wreck" : "run " + problem;
     const Outcome outcome = here.run(job + " --iters 1 --retries 0 --resume --json --out " + folder);
     ASSERT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_EQ(outcome.json()["designs"].size(), 2);
