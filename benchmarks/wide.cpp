@@ -31,7 +31,9 @@ Audit run_seed(unsigned seed, bool with_rules, const io::Path& folder) {
   settings.iters = 5;
   settings.threads = io::usable_cores();
   std::vector<topopt::Design> designs;
-  find_designs(problem, settings, {.on_design = [&](const topopt::Design& design) { designs.push_back(design); }});
+  topopt::Observer observer{.on_design = [&](const topopt::Design& design) { designs.push_back(design); }};
+  observer.on_revision = [&](const topopt::Design& design) { designs.at(design.index).status = design.status; };
+  find_designs(problem, settings, observer);
   if (!folder.empty()) draw_sheet(folder / fmt::format("{}.png", seed), problem, designs);
 
   const Audit found = audit(problem, settings, designs);
