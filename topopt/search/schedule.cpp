@@ -116,8 +116,7 @@ Schedule make_schedule(const Problem& problem, const Settings& settings, const P
 
   const bool truss = std::holds_alternative<fem::Truss>(problem.model.geometry);
   Schedule schedule{.stages = {}, .tilt = tuning::start_tilt, .ripple = truss ? tuning::truss_start_ripple : 0};
-  const Volumes volumes = ruled_volumes(problem, settings.rules);
-  schedule.solid_share = volumes.solid / (volumes.free + volumes.solid);
+  schedule.solid_share = ruled_volumes(problem, settings.rules).solid_share();
   if (truss && settings.radius_is_automatic())
     schedule.first_scale = std::clamp(Volumes(problem).free_share(settings.volfrac) / tuning::sparse_truss,
                                       tuning::least_truss_radius_share, 1.0);

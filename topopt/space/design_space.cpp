@@ -25,15 +25,11 @@ Volumes ruled_volumes(const Problem& problem, const MakingRules& rules) {
   return {problem.model, Blank(problem, rules).element_fills(problem)};
 }
 
-double solid_fraction(const Problem& problem) {
-  const Volumes volumes(problem);
-  return volumes.solid / (volumes.free + volumes.solid);
-}
+double solid_fraction(const Problem& problem) { return Volumes(problem).solid_share(); }
 
 double starting_volume(const Problem& problem, const Settings& settings) {
   if (!settings.formulation.objective) return settings.volfrac;
-  const Volumes volumes = ruled_volumes(problem, settings.rules);
-  return std::min(settings.volfrac, (1 + volumes.solid / (volumes.free + volumes.solid)) / 2);
+  return std::min(settings.volfrac, (1 + ruled_volumes(problem, settings.rules).solid_share()) / 2);
 }
 
 DesignSpace::DesignSpace(const Problem& problem, const Settings& settings, const Processes& processes)

@@ -20,6 +20,8 @@ struct Volumes {
   explicit Volumes(const Problem& problem) : Volumes(problem.model, problem.regions) {}
   Volumes(const fem::Model& model, std::span<const Fill> regions);
 
+  [[nodiscard]] double solid_share() const { return solid / (free + solid); }
+
   /// The share of the free volume that is filled when the whole is filled to `volfrac`.
   [[nodiscard]] double free_share(double volfrac) const { return (volfrac * (free + solid) - solid) / free; }
 };
